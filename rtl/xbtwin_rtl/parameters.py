@@ -1,0 +1,83 @@
+"""What each parameter and rating is: its name, unit and meaning, and the values it may take."""
+
+from typing import NamedTuple
+
+from .delays import DELAY_WIDTH, REFERENCE_CLOCK
+
+#: Rule D5: VM above this, with the pack asleep, is power-down.
+POWER_DOWN_LEVEL = 1.5
+#: Rule D6: a pack voltage of this or more is a wake.
+WAKE_LEVEL = 1.3
+#: Rule A11: the hysteresis of the wake comparator and of power-up.
+HYSTERESIS = 0.05
+#: Rule A6: the VDD at which `i_short_low` and `i_short` are tabled.
+SHORT_SPAN = (1.5, 3.6)
+
+
+class Parameter(NamedTuple):
+    """`lowest` and `highest` bound what the model accepts, far outside any datasheet."""
+
+    unit: str
+    meaning: str
+    lowest: float
+    highest: float
+
+
+def _volts(meaning: str) -> Parameter:
+    return Parameter("V", meaning, 0.0, 20.0)
+
+
+def _amps(meaning: str) -> Parameter:
+    return Parameter("A", meaning, 1e-9, 1e4)
+
+
+def _delay(meaning: str) -> Parameter:
+    return Parameter("s", meaning, 1 / REFERENCE_CLOCK, 2**DELAY_WIDTH // REFERENCE_CLOCK)
+
+
+PARAMETERS = {
+    "v_cu": _volts("Overcharge detection"),
+    "v_cl": _volts("Overcharge release"),
+    "v_dl": _volts("Overdischarge detection"),
+    "v_dr": _volts("Overdischarge release"),
+    "i_iov1": _amps("Discharge overcurrent detection"),
+    "i_short": _amps("Short-circuit detection"),
+    "i_short_low": _amps("Short-circuit detection at VDD = 1.5 V"),
+    "i_choc": _amps("Charge overcurrent detection"),
+    "i_rov1": _amps("Load current under which an overcurrent releases"),
+    "v_rlv": _volts("VM under which an overcurrent releases"),
+    "r_on": Parameter("Ω", "Switch resistance", 1e-4, 100.0),
+    "r_vmd": Parameter("Ω", "Pull-up from VM to VDD", 10.0, 1e9),
+    "r_vms": Parameter("Ω", "Pull-down from VM to GND", 10.0, 1e9),
+    "i_ope": Parameter("A", "Supply current", 0.0, 0.01),
+    "i_pdn": Parameter("A", "Supply current in power-down", 0.0, 0.01),
+    "t_cu": _delay("Overcharge delay"),
+    "t_dl": _delay("Overdischarge delay"),
+    "t_iov": _delay("Discharge overcurrent delay"),
+    "t_choc": _delay("Charge overcurrent delay"),
+    "t_short": _delay("Short-circuit delay"),
+    "temp_trip": Parameter("°C", "Over-temperature trip", -273.0, 1e6),
+    "temp_release": Parameter("°C", "Over-temperature release", -273.0, 1e6),
+    "theta_ja": Parameter("K/W", "Thermal resistance, junction to ambient", 0.0, 1e5),
+    "v_cha": Parameter("V", "VM under which a charger is detected", -20.0, -1e-4),
+    "v_0cha": _volts("VDD − VM needed for 0 V charging"),
+    "v_low": _volts("VDD under which charging is 0 V charging"),
+    "v_min": _volts("Least supply on which the logic runs"),
+    "v_diode": Parameter("V", "Body diode drop", 0.0, 5.0),
+    "t_release": _delay("Overcurrent release delay"),
+    "tau_thermal": Parameter("s", "Thermal time constant", 1e-6, 1e9),
+    "self_recovery": Parameter("", "Leaves overdischarge at v_dr without a charger", 0, 1),
+}
+
+#: The absolute-maximum table, less `theta_ja`, which the model uses as a parameter.
+RATINGS = {
+    "vdd": Parameter("V", "VDD pin voltage", -1e3, 1e3),
+    "vm": Parameter("V", "VM pin voltage", -1e3, 1e3),
+    "ambient": Parameter("°C", "Operating ambient temperature", -273.0, 1e3),
+    "junction": Parameter("°C", "Junction temperature", -273.0, 1e3),
+    "storage": Parameter("°C", "Storage temperature", -273.0, 1e3),
+    "lead": Parameter("°C", "Lead temperature, soldering for 10 s", -273.0, 1e3),
+    "power": Parameter("W", "Power dissipation at 25 °C", 0.0, 1e3),
+    "theta_jc": Parameter("K/W", "Thermal resistance, junction to case", 0.0, 1e5),
+    "esd": Parameter("V", "Electrostatic discharge", 0.0, 1e6),
+}
