@@ -1,0 +1,1 @@
+"""The iCEBreaker prototype: gateware, its build and the host link."""

@@ -1,0 +1,54 @@
+// The core under Verilator, behind the C interface that engines/base.py describes.
+#include <cstdint>
+
+#include "Vmodel.h"
+
+#define EXPORT extern "C" __attribute__((visibility("default")))
+
+namespace {
+
+struct Core {
+    VerilatedContext context;
+    Vmodel model{single_threaded(&context)};
+
+    // Left alone, a context starts a thread for each processor, which a forked child cannot join.
+    static VerilatedContext* single_threaded(VerilatedContext* context) {
+        context->threads(1);
+        return context;
+    }
+};
+
+}  // namespace
+
+EXPORT Core* xb_open() {
+    Core* core = new Core;
+    core->model.eval();
+    return core;
+}
+
+EXPORT void xb_close(Core* core) { delete core; }
+
+EXPORT void xb_configure(Core* core, const uint32_t* delays, int self_recovery) {
+    Vmodel& model = core->model;
+    model.t_cu = delays[0];
+    model.t_choc = delays[1];
+    model.t_dl = delays[2];
+    model.t_iov = delays[3];
+    model.t_short = delays[4];
+    model.t_release = delays[5];
+    model.self_recovery = self_recovery;
+}
+
+EXPORT int64_t xb_clock(Core* core, int64_t inputs, int64_t edges, int64_t until_idle) {
+    Vmodel& model = core->model;
+    const unsigned before = model.outputs;
+    model.inputs = inputs;
+    int64_t given = 0;
+    do {
+        model.clk = 0;
+        model.eval();
+        model.clk = 1;
+        model.eval();
+    } while (++given < edges && model.outputs == before && !(until_idle && model.idle));
+    return given << 16 | model.idle << 9 | model.outputs;
+}
