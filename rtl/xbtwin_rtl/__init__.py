@@ -6,6 +6,7 @@ from .delays import Delays, delay_cycles
 from .errors import InputError, ToolError, XbtwinError
 from .part import Part
 from .ports import COMPARATORS, State
+from .protector import Protector
 
 __all__ = [
     "COMPARATORS",
@@ -13,6 +14,7 @@ __all__ = [
     "Delays",
     "InputError",
     "Part",
+    "Protector",
     "ProtectorCore",
     "State",
     "ToolError",
