@@ -62,16 +62,16 @@ class ChargeSide(wiring.Component):
         m.d.comb += load_draws.eq(sense.vm_above_iov & ~sense.vdd_above_cu)
 
         go = self.next_state.eq
-        with m.If(t_cu.elapsed):
-            m.d.comb += go(Charge.OVERCHARGE)  # C1
-        with m.Elif((state == Charge.OVERCHARGE) & (sense.vdd_below_cl | load_draws)):
-            m.d.comb += go(Charge.ON)  # C2
-        with m.Elif((state == Charge.ON) & t_choc.elapsed):
-            m.d.comb += go(Charge.OVERCURRENT)  # C3
-        with m.Elif((state == Charge.OVERCURRENT) & (~sense.vm_below_cha | self.zero_volt)):
-            m.d.comb += go(Charge.ON)  # C4
-        with m.Elif(self.lost):
-            m.d.comb += go(Charge.ON)  # T3: as after reset
+        with m.If(t_cu.elapsed):  # C1
+            m.d.comb += go(Charge.OVERCHARGE)
+        with m.Elif((state == Charge.OVERCHARGE) & (sense.vdd_below_cl | load_draws)):  # C2
+            m.d.comb += go(Charge.ON)
+        with m.Elif((state == Charge.ON) & t_choc.elapsed):  # C3
+            m.d.comb += go(Charge.OVERCURRENT)
+        with m.Elif((state == Charge.OVERCURRENT) & (~sense.vm_below_cha | self.zero_volt)):  # C4
+            m.d.comb += go(Charge.ON)
+        with m.Elif(self.lost):  # T3: as after reset
+            m.d.comb += go(Charge.ON)
         with m.Else():
             m.d.comb += go(state)
 

@@ -66,7 +66,8 @@ class ProtectorCore(wiring.Component):
             discharge.lock.eq(charge.lost),
         ]
 
-        next_hot = self.temp_above_trip | hot & ~self.temp_below_release  # T1
+        next_hot = Signal()
+        m.d.comb += next_hot.eq(self.temp_above_trip | hot & ~self.temp_below_release)  # T1
         registers = (
             (running, 1),
             (hot, next_hot),

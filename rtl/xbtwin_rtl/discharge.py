@@ -72,52 +72,56 @@ class DischargeSide(wiring.Component):
         sense, state, D = self.sense, self.state, Discharge
 
         on = state == D.ON
-        tripped = one_of(state, D.OVERCURRENT, D.SHORT_CIRCUIT)
-        flat = one_of(state, D.OVERDISCHARGE, D.WOKEN)
         asleep = state == D.POWER_DOWN
         charging = state == D.ZERO_VOLT_CHARGE
         locked = state == D.LOCKED
         charger = sense.vm_below_cha
+        overloaded = sense.vm_above_iov | sense.current_above_short
+        tripped = Signal()
+        flat = Signal()
+        watched = Signal()  # for overdischarge
+        recovers = Signal()
 
         m.d.comb += [
-            self.zero_volt.eq(sense.vdd_low & charger & sense.pack_above_0cha),
-            t_dl.condition.eq(sense.vdd_below_dl),
+            tripped.eq(one_of(state, D.OVERCURRENT, D.SHORT_CIRCUIT)),
+            flat.eq(one_of(state, D.OVERDISCHARGE, D.WOKEN)),
+            watched.eq(on | tripped | locked),  # D4
+            self.zero_volt.eq(sense.vdd_low & charger & sense.pack_above_0cha),  # D9
+            t_dl.condition.eq(sense.vdd_below_dl),  # D4
             # T2: only a FET that is on starts a current delay.
-            t_iov.condition.eq(self.fet_on & sense.vm_above_iov & ~sense.vdd_above_cu),
-            t_short.condition.eq(self.fet_on & (sense.vm_above_iov | sense.current_above_short)),
-            t_release.condition.eq(tripped & sense.vm_below_rlv),
+            t_iov.condition.eq(self.fet_on & sense.vm_above_iov & ~sense.vdd_above_cu),  # D1
+            t_short.condition.eq(self.fet_on & overloaded),  # D2
+            t_release.condition.eq(tripped & sense.vm_below_rlv),  # D3
+            recovers.eq(
+                flat & charger  # D7
+                | (state == D.WOKEN) & sense.vdd_above_dr  # D7
+                | (flat | asleep) & sense.vdd_above_dr & self._self_recovery  # D8
+                | charging & sense.vdd_above_dr  # D10
+                | locked & ~sense.vm_above_iov  # D11
+            ),
         ]
 
-        recovers = Signal()
-        m.d.comb += recovers.eq(
-            flat & charger  # D7
-            | (state == D.WOKEN) & sense.vdd_above_dr  # D7
-            | (flat | asleep) & sense.vdd_above_dr & self._self_recovery  # D8
-            | charging & sense.vdd_above_dr  # D10
-            | locked & ~sense.vm_above_iov  # D11
-        )
-
         go = self.next_state.eq
-        with m.If(self.lock):
-            m.d.comb += go(D.LOCKED)  # T3
-        with m.Elif(self.zero_volt):
-            m.d.comb += go(D.ZERO_VOLT_CHARGE)  # D9
-        with m.Elif((on | tripped | locked) & t_dl.elapsed):
-            m.d.comb += go(D.OVERDISCHARGE)  # D4
-        with m.Elif(on & t_short.elapsed & sense.current_above_short):
-            m.d.comb += go(D.SHORT_CIRCUIT)  # D2
-        with m.Elif(on & t_iov.elapsed):
-            m.d.comb += go(D.OVERCURRENT)  # D1
-        with m.Elif(t_release.elapsed):
-            m.d.comb += go(D.ON)  # D3
-        with m.Elif(recovers & ~sense.vdd_below_dl):
-            m.d.comb += go(D.ON)  # D12
-        with m.Elif(charging & ~charger):
-            m.d.comb += go(D.OVERDISCHARGE)  # D10
-        with m.Elif(asleep & sense.pack_awake):
-            m.d.comb += go(D.WOKEN)  # D6
-        with m.Elif(flat & sense.vm_above_pd & ~sense.pack_awake):
-            m.d.comb += go(D.POWER_DOWN)  # D5
+        with m.If(self.lock):  # T3
+            m.d.comb += go(D.LOCKED)
+        with m.Elif(self.zero_volt):  # D9
+            m.d.comb += go(D.ZERO_VOLT_CHARGE)
+        with m.Elif(watched & t_dl.elapsed):  # D4
+            m.d.comb += go(D.OVERDISCHARGE)
+        with m.Elif(on & t_short.elapsed & sense.current_above_short):  # D2
+            m.d.comb += go(D.SHORT_CIRCUIT)
+        with m.Elif(on & t_iov.elapsed):  # D1
+            m.d.comb += go(D.OVERCURRENT)
+        with m.Elif(t_release.elapsed):  # D3
+            m.d.comb += go(D.ON)
+        with m.Elif(recovers & ~sense.vdd_below_dl):  # D12
+            m.d.comb += go(D.ON)
+        with m.Elif(charging & ~charger):  # D10
+            m.d.comb += go(D.OVERDISCHARGE)
+        with m.Elif(asleep & sense.pack_awake):  # D6
+            m.d.comb += go(D.WOKEN)
+        with m.Elif(flat & sense.vm_above_pd & ~sense.pack_awake):  # D5
+            m.d.comb += go(D.POWER_DOWN)
         with m.Else():
             m.d.comb += go(state)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from amaranth import Module, ResetInserter, Signal
+from amaranth import Cat, Module, ResetInserter, Signal
 from amaranth.lib import cdc, wiring
 
 from .catalogue import get_part
@@ -107,14 +107,14 @@ class Protector(wiring.Component):
         m = Module()
         # The synchronisers have no reset, as no made-up level is safe in every circuit. The core
         # stays in reset until they hold real ones.
-        filling = Signal(LATENCY, init=2**LATENCY - 1)
-        m.d.sync += filling.eq(filling >> 1)
+        filled = Signal(LATENCY)
+        m.d.sync += filled.eq(Cat(1, filled[:-1]))
         core = ProtectorCore(self.delays, self.self_recovery)
-        m.submodules.core = ResetInserter(filling[0])(core)
+        m.submodules.core = ResetInserter(~filled[-1])(core)
 
         for name in COMPARATORS:
             pin, sampled = getattr(self, name), getattr(core, name)
-            m.submodules[f"sync_{name}"] = cdc.FFSynchronizer(pin, sampled, stages=LATENCY)
+            m.submodules[name] = cdc.FFSynchronizer(pin, sampled, stages=LATENCY)
         for name in (*CONTROLS, "state"):
             m.d.comb += getattr(self, name).eq(getattr(core, name))
         return m

@@ -1,6 +1,6 @@
 """The delay counter behind every timed rule."""
 
-from amaranth import Const, Module, Signal, Value
+from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -22,36 +22,36 @@ class Timer(wiring.Component):
     idle : Out(1)
         The next edge changes no register.
 
-    From any register contents, a held condition still elapses within N edges. It may be sooner.
+    From corrupted register contents, a held condition still elapses: within N edges if N is a
+    value, and within 2N if it is an int. It may be sooner.
     """
 
     def __init__(self, cycles: int | Value) -> None:
-        # `ripe` is set by edge N − 1, ahead of which the count stands at N − 2.
+        super().__init__({"condition": In(1), "elapsed": Out(1), "idle": Out(1)})
+        # The count takes N − 1 steps from `first` to `last`, and waits there.
         if isinstance(cycles, int):
             if cycles < 1:
                 raise ValueError(f"a delay must be one cycle or more, not {cycles}")
-            self._last = Const(max(cycles - 2, 0))
+            # Ending at zero makes the sign bit the whole comparator.
+            self.count = Signal(range(min(1 - cycles, -1), 1), init=1 - cycles)
+            self._pending = self.count[-1]
         else:
-            self._last = (cycles - 2)[: len(cycles)]
-        self._instant = cycles == 1
-        super().__init__({"condition": In(1), "elapsed": Out(1), "idle": Out(1)})
-        self.count = Signal(len(self._last))
-        self.ripe = Signal()
+            self.count = Signal(len(cycles))
+            self._pending = self.count < (cycles - 1)[: len(cycles)]
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        ripe = self.ripe | self._instant
-        # Counting up, `last` is the first number to have all its ones, so its zeros go untested.
-        at_last = (self.count | ~self._last).all()
+        count, first = self.count, self.count.init
+        pending = Signal()
+        m.d.comb += pending.eq(self._pending)
 
-        with m.If(self.condition & ~ripe):
-            m.d.sync += self.count.eq(self.count + 1)
+        with m.If(self.condition):
+            m.d.sync += count.eq(count + pending)
         with m.Else():
-            m.d.sync += self.count.eq(0)
-        m.d.sync += self.ripe.eq(self.condition & (ripe | at_last))
+            m.d.sync += count.eq(first)
 
         m.d.comb += [
-            self.elapsed.eq(self.condition & ripe),
-            self.idle.eq((self.ripe == self.condition) & (self.count == 0)),
+            self.elapsed.eq(self.condition & ~pending),
+            self.idle.eq(self.elapsed | ~self.condition & (count == first)),
         ]
         return m

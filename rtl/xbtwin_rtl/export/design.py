@@ -1,0 +1,101 @@
+"""An Amaranth component, flattened: its blocks of logic, and one name for each live net."""
+
+from collections.abc import Iterator
+from enum import EnumType
+from typing import Any, NamedTuple
+
+from amaranth import Fragment, Signal, Value
+from amaranth.hdl._ast import Assign, Concat, SignalDict, SignalSet, Statement
+from amaranth.lib import wiring
+
+
+class Block(NamedTuple):
+    """The statements of one Amaranth module. `source` is the object that made them."""
+
+    name: str
+    source: object
+    comb: list[Statement]
+    sync: list[Statement]
+
+
+class Design:
+    """Plain connections vanish: a net goes by its port's name, or else by its driver's."""
+
+    def __init__(self, top: wiring.Component) -> None:
+        self._names = SignalDict()
+        self._enums = SignalDict()
+        self._sources = SignalDict()
+        blocks = list(self._flatten("", Fragment.get(top, None)))
+
+        ports = [Value.cast(value) for _, _, value in top.signature.flatten(top)]
+        for port in ports:
+            self._names[self.net(port)] = port.name
+        self.ports = SignalSet(map(self.net, ports))
+
+        self.live = SignalSet(self.ports)
+        statements = [statement for block in blocks for statement in block.comb + block.sync]
+        size = 0
+        while size < len(self.live):
+            size = len(self.live)
+            for statement in filter(self._matters, statements):
+                self.live |= SignalSet(map(self.net, statement._rhs_signals()))
+        self.blocks = [
+            block._replace(
+                comb=list(filter(self._matters, block.comb)),
+                sync=list(filter(self._matters, block.sync)),
+            )
+            for block in blocks
+        ]
+        names = [self.name(signal) for signal in self.live]
+        assert len(set(names)) == len(names), "two nets have one name"
+
+    def net(self, signal: Signal) -> Signal:
+        """The signal that drives `signal` through plain connections."""
+        while signal in self._sources:
+            signal = self._sources[signal]
+        return signal
+
+    def name(self, signal: Signal) -> str:
+        return self._names[self.net(signal)]
+
+    def enum(self, value: Value) -> Any:
+        """The enumeration that `value` holds, or None."""
+        return self._enums.get(self.net(value)) if isinstance(value, Signal) else None
+
+    def _matters(self, statement: Statement) -> bool:
+        return any(signal in self.live for signal in statement._lhs_signals())
+
+    def _flatten(self, name: str, fragment: Fragment) -> Iterator[Block]:
+        prefix = f"{name}_" if name else ""
+        source = next(origin for origin in fragment.origins if not hasattr(origin, "_transforms_"))
+        if isinstance(source, wiring.Component):
+            for _, member, value in source.signature.flatten(source):
+                signal = Value.cast(value)
+                self._names[signal] = prefix + signal.name
+                if isinstance(member.shape, EnumType):
+                    self._enums[signal] = member.shape
+
+        assert fragment.statements.keys() <= {"comb", "sync"}
+        comb, sync = (list(fragment.statements.get(domain, ())) for domain in ("comb", "sync"))
+        for statement in comb + sync:
+            for signal in statement._lhs_signals():
+                self._names.setdefault(signal, prefix + signal.name)
+        logic = [statement for statement in comb if not self._connect(statement)]
+        yield Block(name, source, logic, sync)
+        for child, child_name, _ in fragment.subfragments:
+            yield from self._flatten(child_name, child)
+
+    def _connect(self, statement: Statement) -> bool:
+        """If `statement` only joins signals, record that."""
+        if not isinstance(statement, Assign):
+            return False
+        sinks, sources = (
+            side.parts if isinstance(side, Concat) else (side,)
+            for side in (statement.lhs, statement.rhs)
+        )
+        if not all(isinstance(part, Signal) for part in (*sinks, *sources)):
+            return False
+        if [sink.shape() for sink in sinks] != [source.shape() for source in sources]:
+            return False
+        self._sources.update(zip(sinks, sources, strict=True))
+        return True
