@@ -1,0 +1,1 @@
+"""From a scenario or part file to checked, SI values."""

@@ -1,0 +1,210 @@
+"""Field types for the file formats, and the wording of their errors."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
+
+from xbtwin_rtl.errors import InputError, suggest
+from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.parameters import PARAMETERS
+
+from ..limits import MAX_DURATION, MAX_FILE_SIZE, MAX_POINTS
+from ..text import read_text
+from ..units import parse_quantity
+
+Points = tuple[tuple[float, float], ...]
+Reader = Callable[[object], float]
+QUANTITY_SCHEMA = {"type": ["number", "string"]}
+POINTS_SCHEMA = {
+    "type": "array",
+    "items": {"type": "array", "items": QUANTITY_SCHEMA, "minItems": 2, "maxItems": 2},
+}
+_MOST_ERRORS = 10
+
+
+class FieldError(InputError):
+    """A fault that a table's own check finds in one of its keys."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(key, message)
+        self.key, self.message = key, message
+
+
+class Table(BaseModel):
+    """A TOML table. An unknown key is an error that suggests the nearest."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: object) -> object:
+        for key in data if isinstance(data, Mapping) else ():
+            if key not in cls.model_fields:
+                mend = suggest(str(key), cls.model_fields)
+                if key in ("part", "duration", "ambient"):
+                    mend = "It belongs in a scenario, above the first [table]."
+                raise FieldError(str(key), f"unknown key. {mend}")
+        return data
+
+
+def ranged(unit: str, lowest: float, highest: float) -> Reader:
+    """A reader of one quantity in `unit` that refuses what is out of range."""
+
+    def read(value: object) -> float:
+        number = parse_quantity(value, unit)
+        if not lowest <= number <= highest:
+            problem = "negative" if number < 0 <= lowest else "out of range"
+            raise InputError(
+                f"{format_si(number, unit)} is {problem}. Give a value from "
+                f"{format_si(lowest, unit)} to {format_si(highest, unit)}"
+                + ("." if unit else ', or a percentage such as "80 %".')
+            )
+        return number
+
+    return read
+
+
+def reading(read: Callable[[object], object], schema: Mapping[str, Any] = QUANTITY_SCHEMA) -> Any:
+    """The `Annotated` metadata of a field that `read` parses."""
+    return _Reading(PlainValidator(read), WithJsonSchema(dict(schema)))
+
+
+class _Reading(tuple[object, ...]):
+    """Pydantic unpacks metadata that is marked as a group."""
+
+    __is_annotated_types_grouped_metadata__ = True
+
+    def __new__(cls, *metadata: object) -> "_Reading":
+        return super().__new__(cls, metadata)
+
+
+def one_of(*choices: str) -> Any:
+    """The metadata of a field that is one of `choices`, in any letter case."""
+
+    def read(value: object) -> str:
+        word = str(value).strip().lower()
+        if word not in choices:
+            raise InputError(f"{value!r} is not known. {suggest(word, choices)}")
+        return word
+
+    return reading(read, {"enum": list(choices)})
+
+
+def read_flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{value!r} is not true or false. Write one of the two, without quotes.")
+    return value
+
+
+def read_parameter(name: str, value: object) -> float:
+    """The value of one of the chip's parameters."""
+    if name == "self_recovery":
+        return read_flag(value)
+    unit, _, lowest, highest = PARAMETERS[name]
+    return ranged(unit, lowest, highest)(value)
+
+
+def read_points(value: object, read_x: Reader, read_y: Reader, shape: str) -> Points:
+    """A list of [x, y] pairs, in order of x."""
+    if not isinstance(value, list | tuple) or not value:
+        raise InputError(f"this is not a list of points. Write {shape}.")
+    if len(value) > MAX_POINTS:
+        raise InputError(f"{len(value)} points is over the limit of {MAX_POINTS}. Thin them.")
+    points = []
+    for number, pair in enumerate(value, 1):
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(f"point {number} is not a pair. Write {shape}.")
+        try:
+            points.append((read_x(pair[0]), read_y(pair[1])))
+        except InputError as error:
+            raise InputError(f"point {number}: {error}") from None
+    for number, ((before, _), (after, _)) in enumerate(pairwise(points), 2):
+        if after < before:
+            raise InputError(
+                f"point {number} is out of order: {after:g} comes after {before:g}. "
+                "Sort the points by their first number, in increasing order."
+            )
+    return tuple(points)
+
+
+read_time = ranged("s", 0, MAX_DURATION)
+read_volts = ranged("V", 0, 100)
+
+
+def level_or_ramp(read: Reader, what: str) -> Any:
+    """The metadata of a field that is one value, or [[time, value], ...]."""
+
+    def read_either(value: object) -> float | Points:
+        if isinstance(value, list | tuple):
+            return read_points(value, read_time, read, f"[[time, {what}], ...]")
+        return read(value)
+
+    return reading(read_either, {"anyOf": [QUANTITY_SCHEMA, POINTS_SCHEMA]})
+
+
+Flag = Annotated[bool, reading(read_flag, {"type": "boolean"})]
+Time = Annotated[float, reading(read_time)]
+Interval = Annotated[float, reading(ranged("s", 1e-7, MAX_DURATION))]
+Volts = Annotated[float, reading(read_volts)]
+Amps = Annotated[float, reading(ranged("A", 0, 1e4))]
+Ohms = Annotated[float, reading(ranged("Ω", 0, 1e6))]
+
+T = TypeVar("T", bound=Table)
+
+_MESSAGES = {
+    "missing": "missing. Add it.",
+    "model_type": "must be a table. Write it as [{key}], with its keys below.",
+    "dict_type": "must be a table. Write {key} = {{ name = value }}.",
+    "tuple_type": "must be a list. Write {key} = [...], or [[{key}]] above each table.",
+    "string_type": "must be text. Put it in quotes.",
+    "too_long": "{actual_length} entries is over the limit of {max_length}. Merge or drop some.",
+}
+
+
+def validate(model: type[T], data: object, source: str) -> T:
+    """`data` as `model`, or an error with one line for each fault: source, field and mend."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as failure:
+        lines = []
+        for error in failure.errors()[:_MOST_ERRORS]:
+            path, context = [str(step) for step in error["loc"]], error.get("ctx", {})
+            cause = context.get("error")
+            if isinstance(cause, FieldError):
+                path, message = [*path, cause.key], cause.message
+            elif error["type"] in _MESSAGES:
+                message = _MESSAGES[error["type"]].format(key=(path or ["..."])[-1], **context)
+            else:
+                message = str(cause or error["msg"])
+            lines.append(": ".join(filter(None, (source, ".".join(path), message))))
+        raise InputError("\n".join(lines)) from None
+
+
+def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
+    """The text of a TOML file, in whatever encoding it was saved, and its content."""
+    if path.is_file() and path.stat().st_size > MAX_FILE_SIZE:
+        raise InputError(
+            f"{path}: over the limit of {MAX_FILE_SIZE // 10**6} MB for a TOML file. "
+            "Put long tables in a capture or OCV file."
+        )
+    text = read_text(path)
+    try:
+        return text, tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not valid TOML: {error}. Mend that line. A value with a unit needs plain "
+            'quotes, as in current = "2 A".'
+        ) from None

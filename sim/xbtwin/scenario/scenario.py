@@ -1,0 +1,193 @@
+"""A scenario: its checked file, with the part, curve and captures that the file names."""
+
+import copy
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xbtwin_rtl.errors import InputError
+from xbtwin_rtl.part import Part
+
+from .. import limits
+from ..captures import Capture, read_capture
+from .curve import extended, find_curve, soc_at, voltage_at
+from .fields import read_toml, validate
+from .partfile import find_part
+from .spec import Spec
+
+
+@contextmanager
+def _blaming(name: str, prefix: str) -> Iterator[None]:
+    """Put the file and the field in front of an error's message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {prefix}{error}") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A part, a cell and what is connected to them. Get one from `load_scenario` or `from_dict`.
+
+    It holds everything that it read from other files, so it can be pickled and run elsewhere.
+    """
+
+    #: The file's path, for messages.
+    name: str
+    spec: Spec
+    part: Part
+    #: The chip's parameters, after the corner and the overrides.
+    values: Mapping[str, float]
+    #: The file's text, if there was a file.
+    text: str | None = field(repr=False)
+    #: What `spec` was read from, and the folder that its paths are relative to.
+    data: Mapping[str, Any] = field(repr=False)
+    base: Path = field(repr=False)
+    #: Rows of state of charge and rest voltage, from 0 V up. None for a bench supply.
+    curve: NDArray[np.float64] | None = field(repr=False)
+    #: By the index of their load.
+    captures: Mapping[int, Capture] = field(repr=False)
+    #: What was decided while reading the curve's file.
+    curve_notes: tuple[str, ...] = field(repr=False)
+
+    @classmethod
+    def from_dict(
+        cls, data: Mapping[str, Any], base: str | os.PathLike[str] = ".", name: str = "scenario"
+    ) -> "Scenario":
+        """A scenario from the structure of a scenario file. Its paths are relative to `base`."""
+        return _resolve(copy.deepcopy(data), Path(base), name, None, None)
+
+    def with_part(self, part: str | Part) -> "Scenario":
+        """This scenario on another part: a name, the path of a part file, or a `Part`."""
+        part = find_part(part) if isinstance(part, str) else part
+        return replace(self, part=part, values=_values(self.name, self.spec, part))
+
+    def with_override(self, override: Mapping[str, float]) -> "Scenario":
+        """This scenario with further parameter overrides, in SI units."""
+        merged = {**self.spec.protector.override, **override}
+        return self.with_field("protector.override", merged)
+
+    def with_field(self, path: str, value: object) -> "Scenario":
+        """This scenario with one field, such as "load.0.capacitance", set to `value`."""
+        try:
+            data = _replaced(self.data, path.split("."), value)
+        except (IndexError, TypeError, ValueError):
+            raise InputError(
+                f"{self.name}: {path}: there is no such field. Write a path such as "
+                "load.0.capacitance, counting from 0."
+            ) from None
+        return _resolve(data, self.base, self.name, self.text, self)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The paths that its fields may name."""
+        spec = self.spec
+        names = (spec.part, spec.cell.ocv, *(load.profile for load in spec.load))
+        return tuple(self.base / name for name in names if isinstance(name, str))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know about the files that were read, and about idle tables."""
+        notes = [f"cell.ocv: {note}" for note in self.curve_notes]
+        for index, capture in self.captures.items():
+            coarse = capture.coarseness_warning(self.values["t_short"], self.values["t_iov"])
+            notes += [f"load.{index}.profile: {note}" for note in (*capture.notes, coarse) if note]
+        for kind in ("load", "charger", "bypass"):
+            for index, attachment in enumerate(getattr(self.spec, kind)):
+                if attachment.on >= self.spec.duration:
+                    notes.append(f"{kind}.{index}.on: the run ends before it is connected.")
+        return tuple(notes)
+
+    @property
+    def initial_soc(self) -> float | None:
+        cell = self.spec.cell
+        if self.curve is None or cell.soc is not None:
+            return cell.soc
+        return soc_at(self.curve, self.rest_voltage)
+
+    @property
+    def rest_voltage(self) -> float:
+        """The open-circuit voltage of the cell or supply at the start."""
+        cell = self.spec.cell
+        if cell.voltage is not None:
+            return cell.voltage[0][1] if isinstance(cell.voltage, tuple) else cell.voltage
+        assert self.curve is not None and cell.soc is not None
+        return voltage_at(self.curve, cell.soc)
+
+
+def load_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Read and check a scenario file. Raises `InputError`, naming the file, field and mend."""
+    text, data = read_toml(Path(path))
+    return _resolve(data, Path(path).parent, os.fspath(path), text, None)
+
+
+def _replaced(data: Any, path: list[str], value: object) -> Any:
+    if not path:
+        return value
+    if isinstance(data, Mapping):
+        return {**data, path[0]: _replaced(data.get(path[0], {}), path[1:], value)}
+    if not isinstance(data, list | tuple) or not path[0].isdigit():
+        raise TypeError
+    items = list(data)
+    items[int(path[0])] = _replaced(items[int(path[0])], path[1:], value)
+    return items
+
+
+def _values(name: str, spec: Spec, part: Part) -> dict[str, float]:
+    with _blaming(name, "protector.override."):
+        return part.values(spec.protector.corner, spec.protector.override)
+
+
+def _resolve(
+    data: Mapping[str, Any], base: Path, name: str, text: str | None, previous: Scenario | None
+) -> Scenario:
+    """Check `data` and read the files it names, except those that `previous` has read already."""
+    spec = validate(Spec, data, name)
+    with _blaming(name, "part: "):
+        same_part = previous and previous.spec.part == spec.part
+        part = previous.part if previous and same_part else find_part(spec.part, base)
+
+    curve, notes = None, tuple[str, ...]()
+    if previous and previous.curve is not None and previous.spec.cell.ocv == spec.cell.ocv:
+        curve, notes = previous.curve, previous.curve_notes
+    elif spec.cell.capacity is not None:
+        with _blaming(name, "cell.ocv: "):
+            points, notes = find_curve(spec.cell.ocv, base)
+            curve = extended(points)
+
+    captures = {}
+    for index, load in enumerate(spec.load):
+        if load.profile is None:
+            continue
+        known = previous.spec.load[index] if previous and index in previous.captures else None
+        if previous and known and (known.profile, known.options) == (load.profile, load.options):
+            captures[index] = previous.captures[index]
+        else:
+            with _blaming(name, f"load.{index}.profile: "):
+                captures[index] = read_capture(base / load.profile, **load.options)
+
+    _check_work(name, spec, captures)
+    values = _values(name, spec, part)
+    return Scenario(name, spec, part, values, text, data, base, curve, captures, notes)
+
+
+def _check_work(name: str, spec: Spec, captures: Mapping[int, Capture]) -> None:
+    edges = 0.0
+    for index, load in enumerate(spec.load):
+        span = max(min(load.off or spec.duration, spec.duration) - load.on, 0.0)
+        if load.period:
+            edges += 2 * span / load.period
+        if capture := captures.get(index):
+            edges += len(capture.time) * min(load.laps, span / float(capture.time[-1]))
+        if edges > limits.MAX_LOAD_EDGES:
+            raise InputError(
+                f"{name}: load.{index}.{'period' if load.period else 'repeat'}: {edges:.3g} load "
+                f"edges in this duration is over the limit of {limits.MAX_LOAD_EDGES:.0e}. "
+                "Shorten the duration, or give the load's average current instead."
+            )
