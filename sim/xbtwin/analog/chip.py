@@ -1,0 +1,161 @@
+"""The protector's analog side: the switch, the pulls, its supply and its comparators."""
+
+import math
+
+from xbtwin_rtl.parameters import HYSTERESIS, POWER_DOWN_LEVEL, SHORT_SPAN, WAKE_LEVEL
+from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
+
+from .connections import disturb
+from .jit import compiled
+from .loads import FADE_VOLTAGE
+from .network import short_slope, vm_voltage
+from .records import GATE, PACK, SHORT, TEMPERATURE, VDD, VM, Circuit
+from .window import above, confine
+
+#: Rule A3.
+_LEAKAGE = 1 / 10e6
+#: The clamp of rule A9 follows VDD in steps of this many volts.
+_CLAMP_STEP = 0.25e-3
+#: Decides a signal that sits exactly on a threshold as the rule's ≥ or > says, despite rounding.
+_TIE = 1e-9
+
+_CHARGE_EN, _DISCHARGE_EN = OUTPUT_BIT["charge_en"], OUTPUT_BIT["discharge_en"]
+_PULL_UP, _PULL_DOWN = OUTPUT_BIT["pull_up"], OUTPUT_BIT["pull_down"]
+_POWER_DOWN = OUTPUT_BIT["power_down"]
+
+_VDD_ABOVE_CU, _VDD_BELOW_CL = INPUT_BIT["vdd_above_cu"], INPUT_BIT["vdd_below_cl"]
+_VDD_BELOW_DL, _VDD_ABOVE_DR = INPUT_BIT["vdd_below_dl"], INPUT_BIT["vdd_above_dr"]
+_VDD_LOW, _VM_ABOVE_IOV = INPUT_BIT["vdd_low"], INPUT_BIT["vm_above_iov"]
+_VM_BELOW_RLV, _VM_BELOW_CHA = INPUT_BIT["vm_below_rlv"], INPUT_BIT["vm_below_cha"]
+_VM_ABOVE_PD, _CURRENT_ABOVE_SHORT = INPUT_BIT["vm_above_pd"], INPUT_BIT["current_above_short"]
+_PACK_AWAKE, _PACK_ABOVE_0CHA = INPUT_BIT["pack_awake"], INPUT_BIT["pack_above_0cha"]
+_TEMP_ABOVE_TRIP = INPUT_BIT["temp_above_trip"]
+_TEMP_BELOW_RELEASE = INPUT_BIT["temp_below_release"]
+
+
+@compiled
+def _at_least(c: Circuit, signal: int, level: float) -> bool:
+    return above(c, signal, level - _TIE)
+
+
+@compiled
+def _over(c: Circuit, signal: int, level: float) -> bool:
+    return above(c, signal, level + _TIE)
+
+
+@compiled
+def _under(c: Circuit, signal: int, level: float) -> bool:
+    return not _at_least(c, signal, level)
+
+
+@compiled
+def linearise_chip(c: Circuit) -> None:
+    """Rules A1 to A4: what the chip conducts under `c.controls`."""
+    chip, network, controls = c.chip, c.network, c.controls
+    supply_current = chip.i_pdn if controls & _POWER_DOWN else chip.i_ope
+    if above(c, VDD, FADE_VOLTAGE):
+        c.sources.chip, network.across_chip = supply_current, 0.0
+    else:  # or it would drive a flat cell negative
+        c.sources.chip, network.across_chip = 0.0, supply_current / FADE_VOLTAGE
+    network.vm_to_vdd = 1 / chip.r_vmd if controls & _PULL_UP else 0.0
+    network.vm_to_ground = c.bypass_conductance + (1 / chip.r_vms if controls & _PULL_DOWN else 0.0)
+    c.sources.switch = 0.0
+
+    conducts, drop = _switch_piece(c, controls & _CHARGE_EN != 0, controls & _DISCHARGE_EN != 0)
+    c.switch_conductance, c.switch_drop = 1 / chip.r_on if conducts else 0.0, drop
+    network.vm_to_ground += c.switch_conductance
+    c.sources.switch = c.switch_conductance * drop
+
+
+@compiled
+def _switch_piece(c: Circuit, charge_on: bool, discharge_on: bool) -> tuple[bool, float]:
+    """Whether the switch conducts, and the VM at which its current is zero.
+
+    The VM with the switch left out decides, since at each boundary the switch carries nothing.
+    """
+    chip = c.chip
+    clamped = charge_on and _under(c, VDD, chip.v_low)
+    if charge_on and discharge_on and not clamped:
+        return True, 0.0
+
+    open_vm = vm_voltage(c, c.voltage, c.sources)
+    if open_vm >= 0:
+        drop = 0.0 if charge_on else chip.v_diode
+        if discharge_on and open_vm >= drop:
+            confine(c, VM, drop, math.inf)
+            return True, drop
+        confine(c, VM, 0.0, drop if discharge_on else math.inf)
+        return False, 0.0
+
+    c.network.vm_to_ground += _LEAKAGE
+    open_vm = vm_voltage(c, c.voltage, c.sources)
+    drop = 0.0 if discharge_on else chip.v_diode
+    if not charge_on or open_vm > -drop:
+        confine(c, VM, -drop if charge_on else -math.inf, 0.0)
+        return False, 0.0
+    if clamped:  # A9: the FET adds whatever drop keeps VDD − VM at v_0cha
+        step, vdd = _CLAMP_STEP * c.tolerance, c.start.signals[VDD]
+        gate = chip.v_0cha + step
+        if vdd - open_vm < gate:
+            confine(c, VM, -math.inf, -drop)
+            confine(c, GATE, -math.inf, gate)
+            return False, 0.0
+        if vdd + drop < gate:
+            drop = gate - vdd
+            confine(c, VDD, vdd - step, vdd + step)
+            disturb(c)
+        else:
+            confine(c, VDD, gate - drop - step, math.inf)
+    confine(c, VM, -math.inf, -drop)
+    return True, -drop
+
+
+@compiled
+def logic_supplied(c: Circuit) -> bool:
+    """Rules A8, A10 and A11: whether the logic has a supply."""
+    level = c.chip.v_min if c.chip.supplied else c.chip.v_min + HYSTERESIS
+    return c.cell.polarity > 0 and (_at_least(c, VDD, level) or _at_least(c, GATE, level))
+
+
+@compiled
+def _shorted(c: Circuit) -> bool:
+    """Rules A5 and A6: whether the switch current is at the short-circuit level."""
+    chip = c.chip
+    if c.switch_conductance == 0 or c.switch_drop < 0:
+        return False
+    if chip.i_short_low == chip.i_short or above(c, VDD, SHORT_SPAN[1]):
+        return _at_least(c, VM, c.switch_drop + chip.i_short * chip.r_on)
+    level = c.switch_drop + chip.i_short_low * chip.r_on
+    if above(c, VDD, SHORT_SPAN[0]):
+        return _at_least(c, SHORT, level - short_slope(chip) * SHORT_SPAN[0])
+    return _at_least(c, VM, level)
+
+
+@compiled
+def read_comparators(c: Circuit) -> int:
+    """The comparators, as the core's input word."""
+    chip = c.chip
+    if chip.awake != (c.start.signals[PACK] > _wake_level(c) - _TIE):
+        chip.awake = not chip.awake
+    return (
+        _VDD_ABOVE_CU * _over(c, VDD, chip.v_cu)
+        | _VDD_BELOW_CL * _under(c, VDD, chip.v_cl)
+        | _VDD_BELOW_DL * _under(c, VDD, chip.v_dl)
+        | _VDD_ABOVE_DR * _at_least(c, VDD, chip.v_dr)
+        | _VDD_LOW * _under(c, VDD, chip.v_low)
+        | _VM_ABOVE_IOV * _at_least(c, VM, chip.i_iov1 * chip.r_on)
+        | _VM_BELOW_RLV * _under(c, VM, chip.v_rlv)
+        | _VM_BELOW_CHA * _under(c, VM, chip.v_cha)
+        | _VM_ABOVE_PD * _over(c, VM, POWER_DOWN_LEVEL)
+        | _CURRENT_ABOVE_SHORT * _shorted(c)
+        | _PACK_AWAKE * _at_least(c, PACK, _wake_level(c))
+        | _PACK_ABOVE_0CHA * _at_least(c, GATE, chip.v_0cha)
+        | _TEMP_ABOVE_TRIP * _at_least(c, TEMPERATURE, chip.temp_trip)
+        | _TEMP_BELOW_RELEASE * (not _over(c, TEMPERATURE, chip.temp_release))
+    )
+
+
+@compiled
+def _wake_level(c: Circuit) -> float:
+    """Rules A11 and A12."""
+    return WAKE_LEVEL - HYSTERESIS if c.chip.awake else WAKE_LEVEL

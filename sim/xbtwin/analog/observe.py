@@ -1,0 +1,190 @@
+"""What a run leaves behind: the extremes of each signal, and a trace of bounded length.
+
+The trace is detailed, good for linear interpolation, until half of its rows are used. The rest of
+the run is cut into buckets, each of which keeps the rows where a signal is highest or lowest.
+"""
+
+import math
+from typing import Annotated
+
+from .jit import compiled
+from .records import CURRENT, OBSERVED, SOC, TEMPERATURE, TERMINAL, VDD, Circuit, Point
+from .solution import copy_point, enclose, evaluate, indivisible, split, stride
+from .window import now
+
+#: The switch must be over its power rating for this long, or on a thermal average, to count.
+SUSTAINED = 0.1
+_BUCKET_ROWS = 2 * OBSERVED + 1
+_VOLTS, _KELVIN, _AMPS, _SHARE_OF_CURRENT = 0.5e-3, 0.02, 1e-7, 1e-3
+
+PerObserved = Annotated[list[float], OBSERVED]
+
+
+class Row:
+    """One row of the trace. Its words hold from its time until the next row's."""
+
+    time: float
+    signals: PerObserved
+    cell_current: float
+    soc: float
+    inputs: int
+    outputs: int
+
+
+class Observer:
+    lowest: PerObserved
+    highest: PerObserved
+    lowest_at: PerObserved
+    highest_at: PerObserved
+    power_rating: float
+    over_power_for: float
+    #: When the power rating was first broken, or NaN.
+    over_power_at: float
+    over_power: float
+
+    #: The span of time to trace.
+    since: float
+    until: float
+    inputs: int
+    outputs: int
+    capacity: int
+    count: int
+    #: Zero while the trace is detailed.
+    bucket_width: float
+    bucket_end: float
+    bucket_used: bool
+    thinned_from: float
+    #: The lowest row of each signal, the highest of each, then the latest.
+    bucket: Annotated[list[Row], _BUCKET_ROWS]
+
+
+@compiled
+def observe(c: Circuit, o: Observer, rows: list[Row], inputs: int, outputs: int) -> None:
+    """Look at the step that ends at `c.right`, and leave `c.right` as it was."""
+    left, right, end, began = c.start, c.right, c.right.time, now(c)
+    skipped = max(c.settling, o.since - began)
+    if skipped >= end:
+        return
+    if skipped > 0:
+        left = c.left
+        evaluate(c, skipped, left)
+    if skipped > 0 or inputs != o.inputs or outputs != o.outputs:
+        o.inputs, o.outputs = inputs, outputs
+        _note_extremes(o, began, left)
+        _record(c, o, rows, began, left)
+
+    until = end
+    while True:
+        if right.time != until:
+            evaluate(c, until, right)
+        if c.bounds.since != left.time or c.bounds.until != until:
+            enclose(c, left, right)
+        _note_extremes(o, began, right)
+        if not _resolved(c, o) and not indivisible(left.time, until):
+            until = split(c, left.time, until)
+            continue
+        _note_power(c, o, began, right)
+        _record(c, o, rows, began, right)
+        if until >= end:
+            return
+        until = stride(left.time, until, end)
+        left = c.left
+        copy_point(c, right, left)
+
+
+@compiled
+def _resolved(c: Circuit, o: Observer) -> bool:
+    """Whether the enclosed interval hides no new extreme, and no curve that the trace needs."""
+    bounds = c.bounds
+    drawn = o.capacity > 0 and bounds.until - bounds.since > o.bucket_width
+    for signal in range(OBSERVED):
+        low, high, slack = bounds.low[signal], bounds.high[signal], _VOLTS
+        if signal == CURRENT:
+            slack = _AMPS + _SHARE_OF_CURRENT * max(-low, high)
+        elif signal == TEMPERATURE:
+            slack = _KELVIN
+        if low < o.lowest[signal] - slack or high > o.highest[signal] + slack:
+            return False
+        if drawn and bounds.bend[signal] > 2 * slack:
+            return False
+    return True
+
+
+@compiled
+def _note_extremes(o: Observer, began: float, point: Point) -> None:
+    for signal in range(OBSERVED):
+        value = point.signals[signal]
+        if value < o.lowest[signal]:
+            o.lowest[signal], o.lowest_at[signal] = value, began + point.time
+        if value > o.highest[signal]:
+            o.highest[signal], o.highest_at[signal] = value, began + point.time
+
+
+@compiled
+def _note_power(c: Circuit, o: Observer, began: float, point: Point) -> None:
+    bounds, power = c.bounds, 0.0
+    if bounds.least_loss > o.power_rating:
+        o.over_power_for += bounds.until - bounds.since
+        power = bounds.least_loss if o.over_power_for >= SUSTAINED else 0.0
+    else:
+        o.over_power_for = 0.0
+    if c.ambient.first == c.ambient.last:  # then the rise is the loss, averaged by the package
+        rise = point.signals[TEMPERATURE] - c.ambient.value
+        if rise > o.power_rating * c.chip.theta_ja > 0:
+            power = max(power, rise / c.chip.theta_ja)
+    if power > o.over_power:
+        if math.isnan(o.over_power_at):
+            o.over_power_at = began + point.time - o.over_power_for
+        o.over_power = power
+
+
+@compiled
+def _fill(c: Circuit, o: Observer, time: float, point: Point, row: Row) -> None:
+    signals = point.signals
+    row.time, row.soc, row.inputs, row.outputs = time, signals[SOC], o.inputs, o.outputs
+    row.cell_current = signals[CURRENT] + c.r1_conductance * (signals[TERMINAL] - signals[VDD])
+    for signal in range(OBSERVED):
+        row.signals[signal] = signals[signal]
+
+
+@compiled
+def _record(c: Circuit, o: Observer, rows: list[Row], began: float, point: Point) -> None:
+    if o.capacity == 0:
+        return
+    time = began + point.time
+    if o.bucket_width == 0:
+        _fill(c, o, time, point, rows[o.count])
+        o.count += 1
+        if 2 * o.count >= o.capacity:
+            buckets = (o.capacity - o.count) // _BUCKET_ROWS - 2
+            o.bucket_width, o.thinned_from = max((o.until - time) / buckets, 1e-12), time
+        return
+
+    if time > o.bucket_end:
+        flush(o, rows)
+        o.bucket_end = time + o.bucket_width
+    latest = o.bucket[2 * OBSERVED]
+    _fill(c, o, time, point, latest)
+    for signal in range(OBSERVED):
+        value = point.signals[signal]
+        if not o.bucket_used or value < o.bucket[signal].signals[signal]:
+            o.bucket[signal] = latest
+        if not o.bucket_used or value > o.bucket[OBSERVED + signal].signals[signal]:
+            o.bucket[OBSERVED + signal] = latest
+    o.bucket_used = True
+
+
+@compiled
+def flush(o: Observer, rows: list[Row]) -> None:
+    """Move the bucket's rows to the trace, in order of time."""
+    written = -math.inf
+    while o.bucket_used and o.count < o.capacity:
+        earliest, time = 0, math.inf
+        for index in range(_BUCKET_ROWS):
+            if written < o.bucket[index].time < time:
+                earliest, time = index, o.bucket[index].time
+        if time == math.inf:
+            break
+        rows[o.count], written = o.bucket[earliest], time
+        o.count += 1
+    o.bucket_used = False

@@ -1,0 +1,123 @@
+"""The exact solution within a step: its value at a time, and bounds on it between two times.
+
+Each mode is convex or concave for the whole step, which is what makes the bounds rigorous.
+"""
+
+import math
+
+from .jit import compiled
+from .records import SIGNALS, TEMPERATURE, TERMINAL, VDD, VM, Circuit, Point
+from .thermal import bound_temperature, junction_temperature
+
+
+@compiled
+def _growth(x: float) -> tuple[float, float, float]:
+    """exp(x), (exp(x) − 1)/x and (exp(x) − 1 − x)/x², without cancellation near zero."""
+    if abs(x) < 1e-2:
+        second = 1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))
+        first = 1 + x * second
+        return 1 + x * first, first, second
+    decay, inverse = math.exp(x) if x > -50 else 0.0, 1 / x
+    first = (decay - 1) * inverse
+    return decay, first, (first - 1) * inverse
+
+
+@compiled
+def evaluate(c: Circuit, time: float, point: Point) -> None:
+    """Put the solution at `time` after the start of the step in `point`."""
+    modes = c.modes[c.slot]
+    point.time = time
+    for mode in range(c.node_count):
+        decay, first, second = _growth(modes.rate[mode] * time)
+        push, ramp = c.push[mode], c.push_rate[mode] * time
+        point.amount[mode] = time * (push * first + ramp * second)
+        point.speed[mode] = push * decay + ramp * first
+        point.decay[mode] = decay
+    for signal in range(SIGNALS):
+        change = c.drift[signal] * time
+        for mode in range(c.node_count):
+            change += modes.signals[mode][signal] * point.amount[mode]
+        point.signals[signal] = c.start.signals[signal] + change
+    point.signals[TEMPERATURE] = junction_temperature(c, point)
+
+
+@compiled
+def copy_point(c: Circuit, source: Point, target: Point) -> None:
+    """Copy what `enclose` and `monotonic` read."""
+    target.time = source.time
+    for signal in range(SIGNALS):
+        target.signals[signal] = source.signals[signal]
+    for mode in range(c.node_count):
+        target.amount[mode], target.speed[mode] = source.amount[mode], source.speed[mode]
+
+
+@compiled
+def enclose(c: Circuit, left: Point, right: Point) -> None:
+    """Put in `c.bounds` what every signal stays within between two points."""
+    modes, bounds, width = c.modes[c.slot], c.bounds, right.time - left.time
+    bounds.since, bounds.until = left.time, right.time
+    # A mode is a slope and either a jump, if it settles within the interval, or a sag.
+    jump, sag = c.flow, c.sag
+    for mode in range(c.node_count):
+        rate = modes.rate[mode]
+        if rate * width < -1:
+            jump[mode] = right.amount[mode] - left.amount[mode] + c.push_rate[mode] / rate * width
+            sag[mode] = 0.0
+        else:
+            jump[mode], sag[mode] = 0.0, (left.speed[mode] - right.speed[mode]) * width / 4
+    for signal in range(SIGNALS):
+        before, after, down, up = left.signals[signal], right.signals[signal], 0.0, 0.0
+        for mode in range(c.node_count):
+            weight = modes.signals[mode][signal]
+            after -= weight * jump[mode]
+            stray = weight * (jump[mode] + sag[mode])
+            down += min(stray, 0.0)
+            up += max(stray, 0.0)
+        bounds.low[signal] = min(before, after) + down
+        bounds.high[signal] = max(before, after) + up
+        bounds.bend[signal] = up - down
+    _tighten_vdd(c, left.signals[VDD])
+    bound_temperature(c, left, right)
+
+
+@compiled
+def _tighten_vdd(c: Circuit, vdd: float) -> None:
+    """VDD is a filtered copy of the cell's voltage, so it cannot overshoot that."""
+    bounds, r1, pull_up = c.bounds, c.r1_conductance, c.network.vm_to_vdd
+    resistance = 1 / (r1 + pull_up + c.network.across_chip)
+    lowest = (r1 * bounds.low[TERMINAL] + pull_up * bounds.low[VM] - c.sources.chip) * resistance
+    highest = (r1 * bounds.high[TERMINAL] + pull_up * bounds.high[VM] - c.sources.chip) * resistance
+    bounds.low[VDD] = max(bounds.low[VDD], min(vdd, lowest))
+    bounds.high[VDD] = min(bounds.high[VDD], max(vdd, highest))
+
+
+@compiled
+def monotonic(c: Circuit, left: Point, right: Point, signal: int) -> bool:
+    """Whether `signal` surely moves one way only between the two points last enclosed."""
+    if signal == TEMPERATURE:
+        return c.bounds.temperature_monotonic
+    slowest = fastest = c.drift[signal]
+    for mode in range(c.node_count):
+        weight = c.modes[c.slot].signals[mode][signal]
+        before, after = weight * left.speed[mode], weight * right.speed[mode]
+        slowest += min(before, after)
+        fastest += max(before, after)
+    return slowest >= 0 or fastest <= 0
+
+
+@compiled
+def split(c: Circuit, since: float, until: float) -> float:
+    """A time between two others: halfway, or halfway in decades, as transients are spread."""
+    earliest = max(since, 1 / c.modes[c.slot].fastest)
+    return math.sqrt(earliest * until) if until > 4 * earliest else (since + until) / 2
+
+
+@compiled
+def stride(since: float, until: float, end: float) -> float:
+    """Where to try next, on the way to `end`, after the interval up to `until` was accepted."""
+    return end if until > 4 * since else min(end, until + 2 * (until - since))
+
+
+@compiled
+def indivisible(since: float, until: float) -> bool:
+    return until - since <= 1e-13 * until + 1e-22

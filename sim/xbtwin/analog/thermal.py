@@ -1,0 +1,124 @@
+"""Rule A7: the junction temperature, as the switch loss through one thermal pole."""
+
+import math
+
+from .jit import compiled
+from .records import TEMPERATURE, VM, Circuit, Point
+
+#: A mode that changes by less than this share over the step counts as a straight line.
+_STRAIGHT = 1e-3
+#: A transient that adds fewer kelvin than this to the steady temperature is left out.
+_NEGLIGIBLE = 1e-5
+#: A mode that has run for this many time constants is bounded by its area, not its height.
+_BRIEF = 8.0
+
+
+@compiled
+def switch_loss(c: Circuit, vm: float) -> float:
+    return c.switch_conductance * vm * (vm - c.switch_drop)
+
+
+@compiled
+def _closing(age: float) -> float:
+    """The share of a gap that one pole closes in `age` time constants."""
+    return age * (1 - age / 2 * (1 - age / 3)) if age < 1e-4 else -math.expm1(-age)
+
+
+@compiled
+def _filtered(age: float, left: float, exponent: float, end: float) -> tuple[float, float]:
+    """The pole's response to exp(exponent·s) and to s·exp(exponent·s), as s runs from 0 to 1."""
+    net = exponent + age
+    if abs(net) < 1e-4:
+        return age * left * (1 + net / 2), age * left * (1 / 2 + net / 3)
+    plain = age * (end - left) / net
+    return plain, (age * end - plain) / net
+
+
+@compiled
+def junction_temperature(c: Circuit, point: Point) -> float:
+    """The exact convolution, with VM as a line plus exponentials, up to `point`."""
+    modes, time, drop = c.modes[c.slot], point.time, c.switch_drop
+    age = time / c.chip.tau_thermal
+    closed = _closing(age)
+    if age < 1e-2:
+        of_ramp = age * (1 / 2 - age * (1 / 6 - age * (1 / 24 - age / 120)))
+        of_square = age * (1 / 3 - age * (1 / 12 - age * (1 / 60 - age / 360)))
+    else:
+        of_ramp = 1 - closed / age
+        of_square = 1 - 2 * of_ramp / age
+    unheated = c.temperature + (c.ambient.value - c.temperature) * closed
+    unheated += c.ambient.rate * time * of_ramp
+    gain = c.chip.theta_ja * c.switch_conductance
+    if gain == 0:
+        return unheated
+
+    first, last = c.start.signals[VM], point.signals[VM]
+    scale = 2 * max(abs(first), abs(last))
+    amplitudes, transients = c.flow, False
+    for mode in range(c.node_count):
+        rate, amplitude = modes.rate[mode], 0.0
+        if abs(rate) * time > _STRAIGHT:
+            amplitude = modes.signals[mode][VM] * (c.push[mode] * rate + c.push_rate[mode])
+            amplitude /= rate * rate
+            first -= amplitude
+            last -= amplitude * point.decay[mode]
+            heating = gain * abs(amplitude) * (abs(amplitude) + scale)
+            if heating < _NEGLIGIBLE * max(1.0, -rate * min(time, c.chip.tau_thermal)):
+                amplitude = 0.0
+        amplitudes[mode] = amplitude
+        transients |= amplitude != 0
+
+    rise, gradient = last - first, 2 * first - drop
+    heat = first * (first - drop) * closed + gradient * rise * of_ramp + rise * rise * of_square
+    for one in range(c.node_count if transients else 0):
+        if amplitudes[one] == 0:
+            continue
+        exponent, end = modes.rate[one] * time, point.decay[one]
+        plain, ramped = _filtered(age, 1 - closed, exponent, end)
+        heat += amplitudes[one] * (gradient * plain + 2 * rise * ramped)
+        for other in range(one + 1):
+            if amplitudes[other] != 0:
+                both = exponent + modes.rate[other] * time
+                plain, _ = _filtered(age, 1 - closed, both, end * point.decay[other])
+                heat += amplitudes[one] * amplitudes[other] * plain * (1 if other == one else 2)
+    return unheated + gain * heat
+
+
+@compiled
+def bound_temperature(c: Circuit, left: Point, right: Point) -> None:
+    """Add the temperature to `c.bounds`, which already holds VM's."""
+    modes, bounds, width = c.modes[c.slot], c.bounds, right.time - left.time
+    least, most, kick = 0.0, 0.0, 0.0
+    if c.switch_conductance > 0:
+        first, last, sag, area = left.signals[VM], right.signals[VM], 0.0, 0.0
+        for mode in range(c.node_count):
+            rate, weight = modes.rate[mode], modes.signals[mode][VM]
+            if rate * width < -_BRIEF:
+                lag = 1 / rate
+                amplitude = weight * (left.speed[mode] + c.push_rate[mode] * lag) * lag
+                first -= amplitude
+                last -= weight * (right.speed[mode] + c.push_rate[mode] * lag) * lag
+                area += abs(amplitude * lag)
+            else:
+                sag += abs(weight * (right.speed[mode] - left.speed[mode])) * width / 4
+        low, high = min(first, last) - sag, max(first, last) + sag
+        most = max(switch_loss(c, low), switch_loss(c, high))
+        if (low - c.switch_drop) * (high - c.switch_drop) > 0:
+            least = max(0.0, min(switch_loss(c, low), switch_loss(c, high)))
+        reach = max(max(-bounds.low[VM], bounds.high[VM]), max(-low, high))
+        kick = area * c.switch_conductance * 2 * reach * c.chip.theta_ja / c.chip.tau_thermal
+
+    # The temperature heads for a target that lies between these two.
+    ambient, warming = c.ambient.value + c.ambient.rate * left.time, c.ambient.rate * width
+    coolest = ambient + min(warming, 0.0) + c.chip.theta_ja * least
+    hottest = ambient + max(warming, 0.0) + c.chip.theta_ja * most
+    closed = _closing(width / c.chip.tau_thermal)
+    before, after = left.signals[TEMPERATURE], right.signals[TEMPERATURE]
+    low = min(before + min(coolest - before, 0.0) * closed - kick, after)
+    high = max(before + max(hottest - before, 0.0) * closed + kick, after)
+    bounds.low[TEMPERATURE], bounds.high[TEMPERATURE], bounds.least_loss = low, high, least
+    bounds.bend[TEMPERATURE] = (
+        kick + closed * (hottest - coolest + closed * abs(after - before)) / 4
+    )
+    one_way = coolest >= high or hottest <= low
+    bounds.temperature_monotonic = (one_way and kick < _NEGLIGIBLE) or high - low < _NEGLIGIBLE
