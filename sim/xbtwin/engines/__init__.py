@@ -1,0 +1,49 @@
+"""The ways to clock the core, and the one loop that closes it around the analog model."""
+
+import logging
+
+from xbtwin_rtl.errors import InputError, ToolError, suggest
+
+from .base import Engine
+
+ENGINES = ("native", "amaranth", "cocotb", "board")
+
+
+def open_engine(
+    name: str | None = None, *, simulator: str | None = None, port: str | None = None
+) -> Engine:
+    """Start an engine, to be closed or used in a `with` block.
+
+    With no name, it is `native`, or `amaranth` and a logged warning where that cannot be built.
+    `simulator` is "verilator" or "icarus", for `cocotb`. `port` is for `board`.
+    """
+    if port is not None and name != "board":
+        raise InputError("--port is for the board engine. Add --engine board.")
+    if simulator is not None and name != "cocotb":
+        raise InputError("--simulator is for the cocotb engine. Add --engine cocotb.")
+    match name:
+        case None:
+            try:
+                return open_engine("native")
+            except ToolError as error:
+                logging.getLogger("xbtwin").warning("using the slower amaranth engine: %s", error)
+                return open_engine("amaranth")
+        case "native":
+            from .native import NativeEngine
+
+            return NativeEngine()
+        case "amaranth":
+            from .amaranth import AmaranthEngine
+
+            return AmaranthEngine()
+        case "cocotb":
+            from .cocotb import CocotbEngine
+
+            return CocotbEngine(simulator)
+        case "board":
+            if port is None:
+                raise InputError("the board engine needs --port DEVICE, or --port virtual.")
+            from .board import BoardEngine
+
+            return BoardEngine(port)
+    raise InputError(f"unknown engine {name!r}. {suggest(name, ENGINES)}")

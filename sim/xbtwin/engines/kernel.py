@@ -1,0 +1,62 @@
+"""Compiling the loop once, and loading it from the cache after that."""
+
+import functools
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import llvmlite.binding
+import numba
+
+from xbtwin_fpga.cache import cached_folder
+from xbtwin_rtl import delays, parameters, ports
+
+from .. import analog, limits
+from ..analog.jit import OPTIONS, dtype_of
+from ..analog.observe import Row
+from ..progress import announce
+from . import loop
+
+
+def _compile(folder: Path) -> Callable[..., int]:
+    """Load the loop from Numba's cache in `folder`, or compile it there."""
+
+    def vector(dtype: object) -> object:
+        return numba.types.Array(numba.from_dtype(dtype), 1, "C")
+
+    floats = numba.types.Array(numba.float64, 1, "C", readonly=True)
+    signature = numba.int64(
+        vector(dtype_of(loop.Loop)), vector(dtype_of(Row)), floats.copy(ndim=2), floats, floats
+    )
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher = numba.njit(signature, cache=True, nogil=True, **OPTIONS)(loop.advance)
+    finally:
+        numba.config.CACHE_DIR = usual
+    return dispatcher.overloads[signature.args].entry_point
+
+
+@functools.cache
+def compiled_loop() -> Callable[..., int]:
+    """`loop.advance`, compiled. It does not check its arguments' types.
+
+    Numba's cache watches only the file of the outermost function and trusts what it finds, so it
+    is given a folder that is keyed on every source file and checked for damage.
+    """
+    loop_file = Path(loop.__file__)
+    key: list[str | Path] = [
+        *sorted(Path(analog.__file__).parent.glob("*.py")),
+        *(Path(str(module.__file__)) for module in (loop, limits, delays, parameters, ports)),
+        f"{loop_file} {loop_file.stat().st_mtime}",  # Numba's own key
+        f"{sys.version} {numba.__version__}",
+        llvmlite.binding.get_host_cpu_name(),
+        llvmlite.binding.get_host_cpu_features().flatten(),
+    ]
+    fresh = []
+
+    def build(folder: Path) -> None:
+        announce("Compiling the analog model (first run only)")
+        fresh.append(_compile(folder))
+
+    folder = cached_folder("loop", key, build)
+    return fresh[0] if fresh else _compile(folder)

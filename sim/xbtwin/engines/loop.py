@@ -1,0 +1,195 @@
+"""The closed loop, written once for every engine.
+
+The analog model steps ahead to its next comparator change. The core is then clocked through the
+edges in that step, and if its outputs change on one, the step is cut short there. So the analog
+steps depend on what the core does, not on which engine runs it or on whether clocks are skipped.
+"""
+
+import math
+from typing import Annotated, Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from xbtwin_rtl.delays import REFERENCE_CLOCK
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
+
+from ..analog.chip import logic_supplied
+from ..analog.connections import disturb
+from ..analog.jit import compiled
+from ..analog.observe import Observer, PerObserved, Row, flush, observe
+from ..analog.records import OBSERVED, TICKS_PER_SECOND, Circuit, Floats, Point
+from ..analog.step import linearise, plan, shorten, take
+from ..vocabulary import STATE_CODES
+
+TICKS_PER_CYCLE = TICKS_PER_SECOND // REFERENCE_CLOCK
+#: Why `advance` returned.
+FINISHED, PAUSED, NEEDS_CLOCK, STALLED = range(4)
+NO_REPLY = -1
+RESET = INPUT_BIT["rst"]
+#: What the pins show of a chip without a supply.
+UNPOWERED = STATE_CODES["unpowered"] << STATE_SHIFT
+
+_REPORTED = STATE_MASK << STATE_SHIFT | OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
+_EVENT_BUFFER = 4096
+#: The work between two returns to Python, which is where Ctrl-C and the progress bar live: about
+#: a tenth of a second, counted in clock edges.
+_BUDGET, _STEP_COST = 2_000_000, 20
+#: So many steps within one clock cycle mean that the circuit oscillates without limit.
+_MOST_STEPS_PER_CYCLE = 2_000_000
+
+
+class RawEvent:
+    """A change of state or FET, with the signals and comparators just before it."""
+
+    tick: int
+    fraction: float
+    inputs: int
+    outputs: int
+    signals: PerObserved
+
+
+class Loop:
+    #: `Engine.entry_point`, or zeros to have `advance` return for each clocking.
+    function: int
+    handle: int
+    skip: bool
+    end: int
+    #: A bit for each state whose entry ends the run.
+    stop_states: int
+
+    #: Clock edges so far, the inputs on the last one, and the core's outputs after it.
+    cycle: int
+    applied: int
+    outputs: int
+    idle: bool
+    #: Rule A8: the supply has failed, and no edge has yet reset the core.
+    reset_pending: bool
+    #: The step that is planned but not yet taken: its inputs and last tick.
+    planned: bool
+    started: bool
+    inputs: int
+    until: int
+    steps: int
+    steps_in_cycle: int
+    #: The request to a Python engine, and its reply as `edges given << 16 | outputs`.
+    edges: int
+    reply: int
+
+    event_count: int
+    events: Annotated[list[RawEvent], _EVENT_BUFFER]
+    observer: Observer
+    circuit: Circuit
+
+
+@intrinsic
+def _call(context: Any, function: Any, handle: Any, inputs: Any, edges: Any, flag: Any) -> Any:
+    """Call a C function by address. A ctypes argument would do, but is slow to pass in."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = ir.IntType(64)
+        pointer = builder.inttoptr(arguments[0], ir.FunctionType(word, [word] * 4).as_pointer())
+        return builder.call(pointer, arguments[1:])
+
+    return types.int64(*[types.int64] * 5), generate
+
+
+@compiled
+def _log_event(loop: Loop, point: Point) -> None:
+    c, event = loop.circuit, loop.events[loop.event_count]
+    event.tick, event.fraction = c.tick, c.fraction
+    event.inputs, event.outputs = c.comparators, c.controls
+    for signal in range(OBSERVED):
+        event.signals[signal] = point.signals[signal]
+    loop.event_count += 1
+
+
+@compiled
+def _drive(loop: Loop, point: Point) -> None:
+    """Let the switch and pulls follow the core. `point` holds the signals just before."""
+    c = loop.circuit
+    before = c.controls
+    c.controls = UNPOWERED if loop.reset_pending else loop.outputs
+    if c.controls & _REPORTED == UNPOWERED:
+        c.controls = UNPOWERED
+    if c.controls != before:
+        disturb(c)
+    if (c.controls ^ before) & _REPORTED:
+        _log_event(loop, point)
+        if loop.stop_states >> (c.controls >> STATE_SHIFT & STATE_MASK) & 1:
+            loop.end = min(loop.end, c.tick + 1)
+
+
+@compiled
+def _plan(loop: Loop, points: Floats, times: Floats, currents: Floats) -> None:
+    c = loop.circuit
+    while True:
+        linearise(c, loop.end, points, times, currents)
+        if not loop.started:
+            loop.started = True
+            _log_event(loop, c.start)
+        if logic_supplied(c) == c.chip.supplied:
+            break
+        c.chip.supplied = not c.chip.supplied
+        if not c.chip.supplied:
+            loop.reset_pending = True
+            _drive(loop, c.start)
+    in_reset = loop.reset_pending or not c.chip.supplied
+    loop.inputs = c.comparators | RESET * in_reset
+    loop.until, loop.planned = plan(c), True
+
+
+@compiled
+def _take(loop: Loop, rows: list[Row]) -> None:
+    c = loop.circuit
+    observe(c, loop.observer, rows, loop.inputs, c.controls)
+    same_cycle = loop.until // TICKS_PER_CYCLE == c.tick // TICKS_PER_CYCLE
+    loop.steps_in_cycle = loop.steps_in_cycle + 1 if same_cycle else 0
+    if math.isnan(c.right.time + c.right.signals[0]):
+        loop.steps_in_cycle = _MOST_STEPS_PER_CYCLE
+    take(c, loop.until)
+    loop.steps += 1
+    loop.planned = False
+    _drive(loop, c.right)
+
+
+def advance(
+    loops: list[Loop], rows: list[Row], points: Floats, times: Floats, currents: Floats
+) -> int:
+    """Run `loops[0]` until it ends, needs a Python engine, or has done a share of work."""
+    loop, budget = loops[0], _BUDGET
+    c = loop.circuit
+    while True:
+        if budget <= 0 or loop.event_count + 3 > _EVENT_BUFFER:
+            return PAUSED
+        if not loop.planned:
+            if c.tick >= loop.end:
+                flush(loop.observer, rows)
+                return FINISHED
+            if loop.steps_in_cycle >= _MOST_STEPS_PER_CYCLE:
+                return STALLED
+            _plan(loop, points, times, currents)
+            budget -= _STEP_COST
+
+        last_cycle = loop.until // TICKS_PER_CYCLE
+        if loop.skip and loop.idle and loop.inputs == loop.applied and not loop.reset_pending:
+            loop.cycle = last_cycle
+        if loop.cycle == last_cycle:
+            _take(loop, rows)
+            continue
+
+        loop.edges = 1 if loop.reset_pending else min(last_cycle - loop.cycle, _BUDGET)
+        if loop.function:
+            loop.reply = _call(loop.function, loop.handle, loop.inputs, loop.edges, int(loop.skip))
+        if loop.reply == NO_REPLY:
+            return NEEDS_CLOCK
+        given, outputs = loop.reply >> 16, loop.reply & (IDLE_BIT - 1)
+        loop.idle = loop.reply & IDLE_BIT != 0 or loop.inputs & RESET != 0
+        loop.cycle, loop.applied, loop.reply = loop.cycle + given, loop.inputs, NO_REPLY
+        budget -= given
+        if outputs != loop.outputs or loop.reset_pending:
+            loop.outputs, loop.reset_pending = outputs, False
+            loop.until = loop.cycle * TICKS_PER_CYCLE
+            shorten(c, loop.until)
+            _take(loop, rows)

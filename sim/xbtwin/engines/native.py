@@ -1,0 +1,78 @@
+"""The `native` engine: the core's Verilog, compiled by Verilator into a cached shared library."""
+
+import ctypes
+import functools
+from pathlib import Path
+
+from xbtwin_fpga import verilator
+from xbtwin_fpga.cache import cached_folder
+from xbtwin_rtl.delays import DELAY_WIDTH, Delays
+from xbtwin_rtl.errors import ToolError
+from xbtwin_rtl.ports import COMPARATORS, CONTROLS, STATE_SHIFT
+
+from ..progress import announce
+from .base import Engine
+
+_HARNESS = Path(__file__).with_suffix(".cpp")
+
+
+def _wrapper(core: str) -> str:
+    """A top level that packs the core's ports into the words of `xbtwin_rtl.ports`."""
+    plain = ("clk", *Delays._fields, "self_recovery", "idle")
+    pins = [f".{name}({name})" for name in plain]
+    pins += [f".{name}(inputs[{bit}])" for bit, name in enumerate((*COMPARATORS, "rst"))]
+    pins += [f".{name}(outputs[{bit}])" for bit, name in enumerate(CONTROLS)]
+    pins += [f".state(outputs[{STATE_SHIFT + 3}:{STATE_SHIFT}])"]
+    return (
+        f"module words(input clk, self_recovery, input [{len(COMPARATORS)}:0] inputs,\n"
+        f"  input [{DELAY_WIDTH - 1}:0] {', '.join(Delays._fields)},\n"
+        f"  output idle, output [{STATE_SHIFT + 3}:0] outputs);\n"
+        f"  {core} core({', '.join(pins)});\n"
+        "endmodule\n"
+    )
+
+
+def _build(folder: Path) -> None:
+    from xbtwin_rtl.verilog import SIMULATION_TOP, simulation_verilog
+
+    announce("Compiling the core with Verilator (first run only)")
+    sources = [simulation_verilog(), _wrapper(SIMULATION_TOP)]
+    verilator.build_library(sources, "words", _HARNESS, folder)
+
+
+@functools.cache
+def _library() -> ctypes.CDLL:
+    folder = cached_folder("native", [*verilator.build_key(), _HARNESS, Path(__file__)], _build)
+    try:
+        library = ctypes.CDLL(str(folder / verilator.LIBRARY))
+    except OSError as error:
+        raise ToolError(f"the compiled core does not load ({error}). Delete {folder}.") from error
+    library.xb_open.restype = ctypes.c_void_p
+    library.xb_close.argtypes = [ctypes.c_void_p]
+    library.xb_configure.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int]
+    library.xb_clock.argtypes = [ctypes.c_void_p, *[ctypes.c_int64] * 3]
+    library.xb_clock.restype = ctypes.c_int64
+    return library
+
+
+class NativeEngine(Engine):
+    name = "native"
+
+    def __init__(self) -> None:
+        self._library = _library()
+        self._handle = self._library.xb_open()
+        address = ctypes.cast(self._library.xb_clock, ctypes.c_void_p).value
+        self.entry_point = (address or 0, self._handle)
+
+    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
+        if self._handle is None:
+            raise ValueError("the engine is closed")
+        words = (ctypes.c_uint32 * len(delays))(*delays)
+        self._library.xb_configure(self._handle, words, self_recovery)
+
+    def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
+        return divmod(self._library.xb_clock(self._handle, inputs, edges, until_idle), 1 << 16)
+
+    def close(self) -> None:
+        self._library.xb_close(self._handle)
+        self._handle, self.entry_point = None, (0, 0)

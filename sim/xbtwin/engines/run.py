@@ -1,0 +1,169 @@
+"""One run of one scenario: setting up the compiled loop, serving it and collecting its result."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from xbtwin_rtl.delays import REFERENCE_CLOCK, delay_cycles
+from xbtwin_rtl.errors import InputError
+from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT
+
+from .. import limits
+from ..analog.build import build_circuit, ticks
+from ..analog.jit import dtype_of
+from ..analog.observe import Row
+from ..progress import announce
+from ..results.collect import Recording, collect
+from ..results.result import Result
+from ..scenario.scenario import Scenario
+from ..vocabulary import STATE_CODES
+from . import loop
+from .base import Engine
+from .kernel import compiled_loop
+
+#: The default length of a trace. `analog.observe` says how a longer run is thinned to it.
+TRACE_ROWS = 100_000
+_LEAST_TRACE_ROWS = 100
+#: Enough edges for a design with input synchronisers to reset, or to settle.
+_SETTLING_EDGES = 8
+
+
+def _inputs(*names: str) -> int:
+    return sum(INPUT_BIT[name] for name in (*names, "vdd_above_dr", "temp_below_release"))
+
+
+#: What the comparators of a healthy pack show, which takes a core from reset to its first state.
+_AT_REST = {
+    "active": _inputs("vdd_below_cl", "vm_below_rlv", "pack_awake", "pack_above_0cha"),
+    "locked": _inputs("vdd_below_cl", "vm_above_iov", "vm_above_pd"),
+}
+
+
+class Run:
+    """The closed loop for one scenario.
+
+    Either call `finish(engine)`, or clock the core yourself: configure it with `delays` and
+    `self_recovery`, then answer each `next_request` with `reply`, as `Engine.clock` would.
+
+    `window` limits the run and its trace to a span of time. `stop_at` ends the run on entering any
+    of those states.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        skip: bool = True,
+        *,
+        trace_rows: int = TRACE_ROWS,
+        tolerance: float = 1.0,
+        window: tuple[float, float] | None = None,
+        stop_at: Collection[str] = (),
+    ) -> None:
+        since, until = window or (0.0, scenario.spec.duration)
+        _check(scenario, until, skip, trace_rows, tolerance)
+        self.scenario = scenario
+        self.delays = delay_cycles(scenario.values)
+        self.self_recovery = bool(scenario.values["self_recovery"])
+
+        self._loops = np.zeros(1, dtype_of(loop.Loop))
+        self._rows = np.empty(trace_rows, dtype_of(Row))
+        self._loop = state = self._loops[0]
+        self._tables = build_circuit(state["circuit"], scenario, tolerance)
+        self._events: list[np.ndarray] = []
+        self._event_count = 0
+        state["skip"], state["end"], state["reply"] = skip, ticks(until), loop.NO_REPLY
+        state["stop_states"] = sum(1 << STATE_CODES[name] for name in stop_at)
+
+        observer, power = state["observer"], scenario.part.ratings.get("power")
+        observer["lowest"], observer["highest"] = math.inf, -math.inf
+        observer["power_rating"] = math.inf if power is None or power.max is None else power.max
+        observer["over_power_at"] = observer["thinned_from"] = math.nan
+        observer["since"], observer["until"], observer["capacity"] = since, until, trace_rows
+
+        at_rest = _AT_REST[scenario.spec.protector.first_connection]
+        self._preamble = [loop.RESET | at_rest] * _SETTLING_EDGES
+        if state["circuit"]["chip"]["supplied"]:
+            self._preamble += [at_rest] * _SETTLING_EDGES
+
+    def next_request(self) -> tuple[int, int, bool] | None:
+        """The arguments of the next `Engine.clock`, or None once the run has ended."""
+        state = self._loop
+        if self._preamble:
+            return self._preamble[0], self._preamble.count(self._preamble[0]), False
+        while True:
+            status = compiled_loop()(self._loops, self._rows, *self._tables)
+            if status == loop.NEEDS_CLOCK:
+                return int(state["inputs"]), int(state["edges"]), bool(state["skip"])
+            self._drain_events()
+            if status == loop.FINISHED:
+                return None
+            if status == loop.STALLED:
+                raise InputError(
+                    f"{self.scenario.name}: at {self._now()} the circuit oscillates too fast to "
+                    "follow. Give the loads a capacitance, as a real board has."
+                )
+            self._report_progress()
+
+    def reply(self, edges: int, outputs: int) -> None:
+        """Take what `Engine.clock` returned for the last request."""
+        state = self._loop
+        if self._preamble:
+            del self._preamble[:edges]
+            state["outputs"] = outputs & (IDLE_BIT - 1)
+            supplied = state["circuit"]["chip"]["supplied"]
+            state["circuit"]["controls"] = state["outputs"] if supplied else loop.UNPOWERED
+        else:
+            state["reply"] = edges << 16 | outputs
+            self._report_progress()
+
+    def finish(self, engine: Engine) -> Result:
+        """Run to the end on `engine`."""
+        engine.configure(self.delays, self.self_recovery)
+        self._loop["function"], self._loop["handle"] = engine.entry_point
+        while (request := self.next_request()) is not None:
+            self.reply(*engine.clock(*request))
+        return self.result(engine.name)
+
+    def result(self, engine: str) -> Result:
+        """What happened, once `next_request` has returned None."""
+        state = self._loop
+        rows = self._rows[: state["observer"]["count"]]
+        recording = Recording(np.concatenate(self._events), rows, state)
+        return collect(self.scenario, engine, recording)
+
+    def _now(self) -> str:
+        return format_si(self._loop["circuit"]["tick"] * 1e-9, "s")
+
+    def _report_progress(self) -> None:
+        announce(
+            "Simulating", float(self._loop["cycle"] * loop.TICKS_PER_CYCLE / self._loop["end"])
+        )
+
+    def _drain_events(self) -> None:
+        state = self._loop
+        self._events.append(state["events"][: state["event_count"]].copy())
+        self._event_count += int(state["event_count"])
+        state["event_count"] = 0
+        if self._event_count > limits.MAX_EVENTS:
+            raise InputError(
+                f"{self.scenario.name}: duration: by {self._now()} the run has passed the limit of "
+                f"{limits.MAX_EVENTS:,} events, so the pack is hiccuping. Make it shorter."
+            )
+
+
+def _check(scenario: Scenario, until: float, skip: bool, trace_rows: int, tolerance: float) -> None:
+    if not skip and until * REFERENCE_CLOCK > limits.MAX_UNSKIPPED_CYCLES:
+        longest = format_si(limits.MAX_UNSKIPPED_CYCLES / REFERENCE_CLOCK, "s")
+        raise InputError(
+            f"{scenario.name}: duration: without skipping, the limit is {longest}. "
+            "Shorten the run, or let it skip idle clocks."
+        )
+    if trace_rows != 0 and not _LEAST_TRACE_ROWS <= trace_rows <= limits.MAX_TRACE_ROWS:
+        raise InputError(
+            f"a trace cannot have {trace_rows} rows. Ask for 0, or for {_LEAST_TRACE_ROWS} to "
+            f"{limits.MAX_TRACE_ROWS:,}."
+        )
+    if not 1e-3 <= tolerance <= 10:
+        raise InputError(f"tolerance: {tolerance} is out of range. Give a value from 0.001 to 10.")

@@ -1,0 +1,128 @@
+"""From what the loop recorded to a `Result`."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xbtwin_rtl.parameters import PARAMETERS
+
+from ..scenario.scenario import Scenario
+from ..scenario.spec import Expect
+from . import findings
+from .causes import BROWNOUT, START_UNPOWERED
+from .events import Events
+from .recovery import recovery
+from .result import Extreme, Final, Result, Trace
+
+#: In the order of `analog.records`.
+_SIGNALS = ("vdd", "vm", "pack", "current", "temperature")
+
+
+class Recording(NamedTuple):
+    """NumPy records: the events, the trace's rows and the loop as it ended."""
+
+    events: Any
+    rows: Any
+    loop: Any
+
+
+def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
+    circuit, observer = recording.loop["circuit"], recording.loop["observer"]
+    events, end = Events(recording.events, scenario.values), int(circuit["tick"]) / 1e9
+    last, is_cell = events[-1], scenario.curve is not None
+    signals = dict(zip(_SIGNALS, circuit["right"]["signals"].tolist(), strict=False))
+    del signals["pack"]
+    final = Final(last.state, soc=float(circuit["cell"]["soc"]) if is_cell else None, **signals)
+    advice = None
+    if final.state != "normal":
+        advice = recovery(final, last.charge_on, scenario.values, scenario.spec.cell.reversed)
+
+    columns = (observer[key].tolist() for key in ("lowest", "highest", "lowest_at", "highest_at"))
+    extremes = dict(zip(_SIGNALS, map(Extreme, *columns), strict=True))
+    found = sorted(
+        (
+            *findings.polarity_findings(scenario, end),
+            *findings.trip_findings(scenario, events, final, advice, end),
+            *findings.load_findings(scenario, circuit["loads"], end),
+            *findings.rating_findings(scenario, extremes, observer, end),
+        ),
+        key=lambda finding: finding.time,
+    )
+
+    every_trip = (cause.trip for causes in events.causes for cause in causes if cause.trip)
+    trips = tuple(trip for trip, _ in groupby(every_trip))
+    distinct = {cause for causes in set(events.causes) for cause in causes}
+    expect = scenario.spec.expect
+    unmet = tuple(_unmet(expect, trips, final, {each.code for each in found})) if expect else ()
+    rested_on = {name for cause in distinct for name in cause.rests_on}
+    return Result(
+        part=scenario.part.name,
+        engine=engine,
+        events=events,
+        trips=trips,
+        final=final,
+        recovery=advice,
+        findings=tuple(found),
+        assumptions=_assumed(scenario, rested_on | set(_near_misses(scenario, extremes))),
+        notes=scenario.notes,
+        extremes=extremes,
+        unmet=unmet,
+        passed=not unmet if expect else not (trips or distinct & {BROWNOUT, START_UNPOWERED}),
+        trace=_trace(recording.rows, is_cell, float(observer["thinned_from"])),
+        scenario=scenario,
+    )
+
+
+def _near_misses(scenario: Scenario, extremes: Mapping[str, Extreme]) -> Iterator[str]:
+    """Parameters that would have made a trip, elsewhere in their range."""
+    values, rows = scenario.values, scenario.part.rows
+    if extremes["current"].min * values["r_on"] < (rows["v_cha"].max or -math.inf):
+        yield "v_cha"
+    coolest, hottest = extremes["temperature"][:2]
+    quicker = values["tau_thermal"] / (rows["tau_thermal"].min or values["tau_thermal"])
+    peak = max(-extremes["current"].min, extremes["current"].max)
+    steady_rise = values["theta_ja"] * values["r_on"] * peak**2
+    if coolest + min((hottest - coolest) * quicker, steady_rise) >= values["temp_trip"]:
+        yield "tau_thermal"
+
+
+def _assumed(scenario: Scenario, names: set[str]) -> tuple[str, ...]:
+    """Those of `names` whose value is the catalogue's assumption, and not the user's own."""
+    override, rows = scenario.spec.protector.override, scenario.part.rows
+    own = override.keys() | scenario.part.derivations(override).keys()
+    return tuple(
+        name for name in PARAMETERS if name in names - own and rows[name].source == "assumed"
+    )
+
+
+def _unmet(expect: Expect, trips: tuple[str, ...], final: Final, codes: set[str]) -> Iterator[str]:
+    def listed(names: tuple[str, ...]) -> str:
+        return ", ".join(names[:12]) + (", ..." if len(names) > 12 else "") or "none"
+
+    if expect.trips is not None and tuple(trip for trip, _ in groupby(expect.trips)) != trips:
+        yield f"expect.trips: expected {listed(expect.trips)}; got {listed(trips)}"
+    if expect.final_state not in (None, final.state):
+        yield f"expect.final_state: expected {expect.final_state}; got {final.state}"
+    for code in expect.findings or ():
+        if code not in codes:
+            yield f"expect.findings: expected {code}; it was not found"
+    for code in expect.no_findings or ():
+        if code in codes:
+            yield f"expect.no_findings: expected no {code}; it was found"
+
+
+def _trace(rows: Any, is_cell: bool, thinned_from: float) -> Trace:
+    signals = dict(zip(_SIGNALS, rows["signals"].T.copy(), strict=True))
+    return Trace(
+        time=np.maximum.accumulate(rows["time"]),  # the sum of two roundings can step back
+        cell=signals["pack"] + signals["vm"],
+        cell_current=rows["cell_current"].copy(),
+        soc=rows["soc"].copy() if is_cell else np.full(len(rows), np.nan),
+        inputs=rows["inputs"].copy(),
+        outputs=rows["outputs"].copy(),
+        thinned_from=None if math.isnan(thinned_from) else thinned_from,
+        **signals,
+    )

@@ -1,0 +1,124 @@
+"""A run's events. They are put into words only when asked for: a hiccup has millions."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+
+from xbtwin_rtl.delays import REFERENCE_CLOCK, Delays, delay_cycles
+from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.parameters import PARAMETERS, SHORT_SPAN
+from xbtwin_rtl.ports import OUTPUT_BIT
+
+from .causes import find_causes, state_name
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A change of state or FET. The voltages and current are those just before it."""
+
+    time: float
+    #: The clock edge that made the change; for a loss of power, the last edge before it.
+    cycle: int
+    state: str
+    charge_on: bool
+    discharge_on: bool
+    vdd: float
+    vm: float
+    current: float
+    reason: str
+    #: The rules that acted, such as "D2", and the protections that tripped.
+    rules: tuple[str, ...]
+    trips: tuple[str, ...]
+
+
+def short_limit(values: Mapping[str, float], vdd: float) -> float:
+    """The short-circuit current at `vdd` (rule A6)."""
+    currents = (values.get("i_short_low", values["i_short"]), values["i_short"])
+    return float(np.interp(vdd, SHORT_SPAN, currents))
+
+
+def volts(value: float) -> str:
+    """To a tenth of a millivolt at most, so that rounding noise does not read as picovolts."""
+    return format_si(round(value, 4), "V")
+
+
+class Events(Sequence[Event]):
+    """A sequence of `Event`, over the loop's raw records."""
+
+    def __init__(self, raw: Any, values: Mapping[str, float]) -> None:
+        self._raw, self._values = raw, values
+        self.times = raw["tick"] / 1e9 + raw["fraction"]
+        self.outputs = raw["outputs"]
+        self.causes = find_causes(raw["inputs"].tolist(), self.outputs.tolist())
+
+    def __len__(self) -> int:
+        return len(self._raw)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return repr(list(self)) if len(self) <= 100 else f"<{len(self)} events>"
+
+    @overload
+    def __getitem__(self, index: int) -> Event: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Event]: ...
+    def __getitem__(self, index: int | slice) -> Event | list[Event]:
+        if isinstance(index, slice):
+            return [self[each] for each in range(len(self))[index]]
+        tick, _, _, outputs, signals = self._raw[index].item()
+        vdd, vm, pack, current, temperature = signals.tolist()
+        causes = self.causes[index]
+        measured = {
+            "vdd": lambda: volts(vdd),
+            "vm": lambda: volts(vm),
+            "pack": lambda: volts(pack),
+            "supply": lambda: volts(max(vdd, vdd - vm)),
+            "current": lambda: format_si(current, "A", 3),
+            "charge_current": lambda: format_si(-current, "A", 3),
+            "temperature": lambda: format_si(temperature, "°C"),
+            "short_limit": lambda: format_si(short_limit(self._values, vdd), "A", 3),
+        }
+        words = _Words(self._limits, measured)
+        return Event(
+            time=float(self.times[index]),
+            cycle=tick * REFERENCE_CLOCK // 10**9,
+            state=state_name(outputs),
+            charge_on=bool(outputs & OUTPUT_BIT["charge_en"]),
+            discharge_on=bool(outputs & OUTPUT_BIT["discharge_en"]),
+            vdd=vdd,
+            vm=vm,
+            current=current,
+            reason="; ".join(cause.text.format_map(words) for cause in causes),
+            rules=tuple(dict.fromkeys(cause.rule for cause in causes if cause.rule)),
+            trips=tuple(cause.trip for cause in causes if cause.trip),
+        )
+
+    @functools.cached_property
+    def _limits(self) -> dict[str, str]:
+        return limit_words(self._values)
+
+
+def limit_words(values: Mapping[str, float]) -> dict[str, str]:
+    """The chip's limits as text, with each delay as the clock achieves it."""
+    achieved = (cycles / REFERENCE_CLOCK for cycles in delay_cycles(values))
+    actual = {**values, **dict(zip(Delays._fields, achieved, strict=True))}
+    return {
+        **{name: format_si(value, PARAMETERS[name].unit) for name, value in actual.items()},
+        "charge_limit": format_si(-values["v_cha"] / values["r_on"], "A", 3),
+        "overcurrent_level": volts(values["i_iov1"] * values["r_on"]),
+    }
+
+
+class _Words:
+    """Formats only the measured values that a text uses."""
+
+    def __init__(self, limits: Mapping[str, str], measured: Mapping[str, Any]) -> None:
+        self._limits, self._measured = limits, measured
+
+    def __getitem__(self, name: str) -> str:
+        return str(self._measured[name]() if name in self._measured else self._limits[name])

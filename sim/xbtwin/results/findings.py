@@ -1,0 +1,164 @@
+"""Findings: what a designer should know about a run, beyond its events."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.parameters import RATINGS
+
+from ..scenario.scenario import Scenario
+from .causes import BROWNOUT, START_UNPOWERED
+from .events import Events, volts
+from .result import Extreme, Final, Finding
+
+#: A protection that trips this often is hiccuping.
+HICCUP_TRIPS = 3
+_LEFT_OFF = {
+    "overcharge": "Charging is blocked",
+    "charge_overcurrent": "Charging is blocked",
+    "overcurrent": "The pack is off",
+    "short_circuit": "The pack is off",
+    "overdischarge": "The pack is off",
+    "power_down": "The pack is off",
+    "locked": "The pack is off",
+    "unpowered": "The pack is off",
+}
+
+
+def _seconds(value: float) -> str:
+    return format_si(value, "s")
+
+
+def trip_findings(
+    scenario: Scenario, events: Events, final: Final, recovery: str | None, end: float
+) -> Iterator[Finding]:
+    """`hiccup`, `latched_off` and `logic_brownout`."""
+    indices: dict[str, list[int]] = {}
+    for index, causes in enumerate(events.causes):
+        for cause in causes:
+            if cause.trip or cause is BROWNOUT:
+                indices.setdefault(cause.trip or "unpowered", []).append(index)
+
+    still_cycling = False
+    for trip, where in indices.items():
+        times = events.times[where]
+        if trip != "unpowered" and len(times) >= HICCUP_TRIPS:
+            periods = np.diff(times)
+            still_cycling |= end - times[-1] < 1.5 * periods[-2:].max()
+            yield Finding("hiccup", float(times[0]), _hiccup(trip, times, periods))
+
+    releasing = final.state in ("overcurrent", "short_circuit") and (
+        final.vm < scenario.values["v_rlv"]
+    )
+    if final.state in _LEFT_OFF and not (still_cycling or releasing):
+        since = float(events.times[_last_time_on(events)])
+        message = f"{_LEFT_OFF[final.state]} from {_seconds(since)} to the end. {recovery}"
+        yield Finding("latched_off", since, message)
+
+    v_min = volts(scenario.values["v_min"])
+    if brownouts := indices.get("unpowered"):
+        fast = events[brownouts[0]].discharge_on or events[brownouts[0] - 1].discharge_on
+        cure = " If a short did this, a larger R1 and C1 (1 kΩ, 1 µF) hold VDD up." if fast else ""
+        message = f"The logic's supply fell under {v_min} {_count(len(brownouts))}, resetting it."
+        yield Finding("logic_brownout", float(events.times[brownouts[0]]), message + cure)
+    elif events.causes[0] == (START_UNPOWERED,) and not scenario.spec.cell.reversed:
+        yield Finding("logic_brownout", 0.0, f"The cell starts too flat for the {v_min} logic.")
+
+
+def _last_time_on(events: Events) -> int:
+    """The index of the event that began the final spell with a FET off."""
+    index = len(events) - 1
+    fet = "charge_on" if events[index].discharge_on else "discharge_on"
+    while index > 0 and not getattr(events[index - 1], fet):
+        index -= 1
+    return index
+
+
+def _count(times: int) -> str:
+    return {1: "once", 2: "twice"}.get(times, f"{times:,} times")
+
+
+def _hiccup(trip: str, times: Any, periods: Any) -> str:
+    message = (
+        f"{trip} trips {len(times):,} times from {_seconds(times[0])} to {_seconds(times[-1])}, "
+        f"with a period of {_seconds(float(np.median(periods)))}"
+    )
+    if not math.isclose(periods[0], periods[-1], rel_tol=0.2):
+        message += f" (at first {_seconds(periods[0])}, at last {_seconds(periods[-1])})"
+    return message + "."
+
+
+def load_findings(scenario: Scenario, loads: Any, end: float) -> Iterator[Finding]:
+    """`load_brownout`: a load stopped on its own lockout, with the protector's FET still on."""
+    for index, load in enumerate(scenario.spec.load):
+        if load.uvlo is None or load.on >= end:
+            continue
+        record, (stop, start) = loads[index], map(volts, load.uvlo)
+        if count := int(record["brownouts"]):
+            yield Finding(
+                "load_brownout",
+                float(record["first_brownout"]),
+                f"load.{index} stopped {_count(count)} as the pack sagged under its {stop} "
+                "lockout. The discharge FET was on: this is the load's doing, not a trip.",
+            )
+        elif not (record["running"] or record["restarted"] or record["resume"]):
+            message = f"load.{index} never started: the pack did not reach its {start} start level."
+            yield Finding("load_brownout", load.on, message)
+
+
+def rating_findings(
+    scenario: Scenario, extremes: Mapping[str, Extreme], observer: Any, end: float
+) -> Iterator[Finding]:
+    """`abs_max` and `package_power`."""
+    ambient = scenario.spec.ambient
+    points = ambient if isinstance(ambient, tuple) else ((0.0, ambient),)
+    seen = [(value, time) for time, value in points if time <= end]
+    seen.append((float(np.interp(end, *np.transpose(points))), end))
+    (coldest, cold_time), (hottest, hot_time) = min(seen), max(seen, key=lambda each: each[0])
+    for name, extreme in (
+        ("vdd", extremes["vdd"]),
+        ("vm", extremes["vm"]),
+        ("junction", extremes["temperature"]),
+        ("ambient", Extreme(coldest, hottest, cold_time, hot_time)),
+    ):
+        if (rating := scenario.part.ratings.get(name)) is None:
+            continue
+        unit, meaning = RATINGS[name][:2]
+        # A trip at the rating overshoots it by a clock cycle's heating, which is no abuse.
+        slack = 0.5 if name == "junction" else 0.0
+        for limit, value, time, sign in (
+            (rating.min, extreme.min, extreme.min_time, -1),
+            (rating.max, extreme.max, extreme.max_time, 1),
+        ):
+            if limit is not None and sign * (value - limit) > slack:
+                yield Finding(
+                    "abs_max",
+                    time,
+                    f"{meaning} reaches {format_si(value, unit)}, past its absolute limit of "
+                    f"{format_si(limit, unit)}. A real chip may be damaged; the model is not.",
+                )
+    if observer["over_power"] > 0:
+        yield Finding(
+            "package_power",
+            float(observer["over_power_at"]),
+            f"The switch dissipates {format_si(observer['over_power'], 'W', 3)} for a sustained "
+            f"time, over the package's {format_si(observer['power_rating'], 'W')} rating.",
+        )
+
+
+def polarity_findings(scenario: Scenario, end: float) -> Iterator[Finding]:
+    """`reverse_cell` and `reverse_charger`."""
+    if scenario.spec.cell.reversed:
+        message = "The cell is reversed, so the chip is unpowered and its switch stays open."
+        yield Finding("reverse_cell", 0.0, message)
+    for index, charger in enumerate(scenario.spec.charger):
+        if charger.reversed and charger.on < end:
+            yield Finding(
+                "reverse_charger",
+                charger.on,
+                f"charger.{index} is reversed. It discharges the cell at up to "
+                f"{format_si(charger.current, 'A')}, and only the discharge protections stop it.",
+            )

@@ -1,0 +1,45 @@
+"""Running a scenario from Python."""
+
+import os
+
+from .engines import Engine, open_engine
+from .engines.run import TRACE_ROWS, Run
+from .results.result import Result, Trace
+from .scenario.scenario import Scenario, load_scenario
+
+
+def simulate(
+    scenario: Scenario | str | os.PathLike[str],
+    *,
+    part: str | None = None,
+    engine: Engine | str | None = None,
+    skip: bool = True,
+    trace_rows: int = TRACE_ROWS,
+    tolerance: float = 1.0,
+) -> Result:
+    """Run a scenario, or the scenario file at a path.
+
+    `part` replaces the scenario's. `engine` is a name, or an engine from `open_engine` to reuse.
+    `skip=False` gives the core every clock edge, idle or not, for the same result. `trace_rows`
+    bounds the trace, which is thinned to fit; 0 keeps none. `tolerance` scales the error bounds of
+    the few elements that are not solved exactly.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    if part is not None:
+        scenario = scenario.with_part(part)
+    return _finish(Run(scenario, skip, trace_rows=trace_rows, tolerance=tolerance), engine)
+
+
+def zoom(result: Result, since: float, until: float) -> Trace:
+    """A trace that is detailed between two times: the result's own, or else from a second run."""
+    if len(result.trace.time) and until <= (result.trace.thinned_from or float("inf")):
+        return result.trace
+    return _finish(Run(result.scenario, window=(since, until)), None).trace
+
+
+def _finish(run: Run, engine: Engine | str | None) -> Result:
+    if isinstance(engine, Engine):
+        return run.finish(engine)
+    with open_engine(engine) as opened:
+        return run.finish(opened)
