@@ -6,6 +6,7 @@ A module has `add_arguments(parser)` and `run(args)`, which returns the exit sta
 import argparse
 import importlib
 import io
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -21,6 +22,7 @@ COMMANDS = {
     "profile": "show how a current capture is read",
     "characterize": "measure the datasheet table on the twin",
     "prove": "run the formal proofs of the core",
+    "conform": "run the conformance suite on a protector of your own",
     "export": "write the IP core for one part and clock",
     "fpga": "build or program the iCEBreaker prototype",
     "schema": "print the JSON Schema of a scenario file",
@@ -75,6 +77,7 @@ def _dispatch(argv: Sequence[str]) -> int:
     args = _parser(argv[0] if argv else None).parse_args(argv or ["--help"])
     from xbtwin_rtl.errors import XbtwinError
 
+    logging.basicConfig(format="xbtwin: %(message)s")
     try:
         return int(args.run(args))
     except XbtwinError as error:

@@ -3,8 +3,10 @@
 import argparse
 import json
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -12,11 +14,27 @@ from rich.table import Table
 
 from xbtwin_rtl.errors import InputError
 
+from ..engines import ENGINES
+from ..progress import Listener, listening
 from ..units import parse_quantity
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 
 def add_json_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print only JSON on standard output")
+
+
+def add_engine_options(parser: argparse.ArgumentParser) -> None:
+    """The arguments of `open_engine`."""
+    parser.add_argument(
+        "--engine",
+        choices=ENGINES,
+        help="what runs the RTL (default: native, or amaranth without a C++ compiler)",
+    )
+    parser.add_argument("--simulator", choices=("verilator", "icarus"), help="for --engine cocotb")
+    parser.add_argument("--port", metavar="DEVICE", help="for --engine board; or 'virtual'")
 
 
 def quantity_option(unit: str) -> Callable[[str], float]:
@@ -58,36 +76,53 @@ def notice(message: str) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float | None], None]]:
-    """Yield `report(activity, fraction done or None)`, which draws on standard error.
+def progress_bar() -> Iterator[Listener]:
+    """Show this block's announcements on standard error, and yield the function that does so.
 
     Without a terminal, only activities of unknown length (first-time builds) get a line.
     """
-    if not sys.stderr.isatty():
-        yield lambda activity, fraction: notice(f"{activity}...") if fraction is None else None
-        return
-    from rich import progress
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
-    )
-    bar = progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    )
-
-    def report(activity: str, fraction: float | None) -> None:
-        if not bar.tasks or bar.tasks[0].description != activity:
-            for task in bar.task_ids:
-                bar.remove_task(task)
-            bar.add_task(activity, total=None if fraction is None else 1.0)
-            bar.start()
-        bar.update(bar.task_ids[0], completed=fraction or 0.0)
-
+    bar = _Bar()
     try:
-        yield report
+        with listening(bar.report):
+            yield bar.report
     finally:
-        if bar.live.is_started:
-            bar.stop()
+        bar.close()
+
+
+class _Bar:
+    _QUIET_SECONDS = 0.3
+
+    def __init__(self) -> None:
+        self._began = time.monotonic()
+        self._progress: Progress | None = None
+
+    def report(self, activity: str, fraction: float | None) -> None:
+        if not sys.stderr.isatty():
+            if fraction is None:
+                notice(f"{activity}...")
+        elif fraction is None or time.monotonic() > self._began + self._QUIET_SECONDS:
+            progress = self._progress or self._start()
+            if not progress.tasks or progress.tasks[0].description != activity:
+                for task in progress.task_ids:
+                    progress.remove_task(task)
+                progress.add_task(activity, total=None if fraction is None else 1.0)
+            progress.update(progress.task_ids[0], completed=fraction or 0.0)
+
+    def _start(self) -> "Progress":
+        from rich import progress
+
+        self._progress = progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._progress.start()
+        return self._progress
+
+    def close(self) -> None:
+        if self._progress:
+            self._progress.stop()

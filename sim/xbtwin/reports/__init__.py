@@ -1,0 +1,1 @@
+"""A result as a timeline, a table, a waveform, a picture or a page."""

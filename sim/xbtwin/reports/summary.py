@@ -1,0 +1,94 @@
+"""The wording that the terminal, the picture and the page share."""
+
+from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.parameters import PARAMETERS
+
+from ..results.events import Event, volts
+from ..results.result import Result
+
+#: A timeline longer than this keeps its start, its end and the first event of each kind.
+_LONGEST_TIMELINE = 30
+_HEAD, _TAIL = 8, 4
+
+
+def format_time(seconds: float) -> str:
+    """A time since the start, exact to the clock cycle."""
+    micros = round(seconds * 1e6)
+    if micros < 1_000_000:
+        return f"{micros / 1000:.3f} ms"
+    whole, micros = divmod(micros, 1_000_000)
+    if whole < 600:
+        return f"{whole}.{micros:06} s"
+    days, hours, minutes = whole // 86400, whole // 3600 % 24, whole // 60 % 60
+    return f"{days} d " * (days > 0) + f"{hours:02}:{minutes:02}:{whole % 60:02}.{micros:06}"
+
+
+def verdict(result: Result) -> str:
+    """The answer in one sentence: whether it trips, and how it ends."""
+    codes = {finding.code for finding in result.findings}
+    kinds = list(dict.fromkeys(result.trips))
+    if kinds:
+        first = next(
+            index
+            for index, causes in enumerate(result.events.causes)
+            if any(cause.trip for cause in causes)
+        )
+        story = f"trips on {kinds[0]} at {format_si(float(result.events.times[first]), 's', 5)}"
+        story += "".join(f", then on {kind}" for kind in kinds[1:])
+        story += ", repeatedly" * ("hiccup" in codes)
+    else:
+        story = "does not trip"
+    if "logic_brownout" in codes:
+        from_start = result.events[0].state == "unpowered"
+        story = f"starts unpowered, {story}" if from_start else f"{story}, loses its supply"
+    if result.final.state != "normal":
+        story += f", and {'stays' if 'latched_off' in codes else 'ends'} in {result.final.state}"
+    elif len(result.events) > 1:
+        story += ", and comes back to normal"
+    story += ", but a load browns out" * ("load_brownout" in codes)
+    story += "; a rating is exceeded" * bool(codes & {"abs_max", "package_power"})
+    return f"The {result.part} {story}."
+
+
+def timeline(result: Result) -> list[Event | int]:
+    """The events worth showing, with a count in place of each stretch of repeats left out."""
+    events = result.events
+    if len(events) <= _LONGEST_TIMELINE:
+        return list(events)
+    firsts: dict[object, int] = {}
+    for index, causes in enumerate(events.causes):
+        firsts.setdefault(causes, index)
+    shown: list[Event | int] = []
+    expected = 0
+    for index in sorted({*range(_HEAD), *firsts.values(), *range(len(events))[-_TAIL:]}):
+        if index > expected:
+            shown.append(index - expected)
+        shown.append(events[index])
+        expected = index + 1
+    return shown
+
+
+def fets(event: Event) -> str:
+    """Which FETs are off."""
+    return ("both off", "discharge off", "charge off", "both on")[
+        event.charge_on + 2 * event.discharge_on
+    ]
+
+
+def final_state(result: Result) -> str:
+    final = result.final
+    soc = "" if final.soc is None else f", charge {100 * final.soc:.1f} %"
+    return (
+        f"{final.state}, VDD {volts(final.vdd)}, VM {volts(final.vm)}, "
+        f"{format_si(round(final.current, 9), 'A', 3)}{soc}, junction {final.temperature:.1f} °C"
+    )
+
+
+def assumption(result: Result, name: str) -> str:
+    """One assumed value, with its range and its basis."""
+    row, unit = result.scenario.part.rows[name], PARAMETERS[name].unit
+    value = result.scenario.values[name]
+    text = f"{name} = {format_si(value, unit) if unit else str(bool(value)).lower()}"
+    if row.min is not None and row.max is not None:
+        text += f" (could be {format_si(row.min, unit)} to {format_si(row.max, unit)})"
+    return f"{text}: {row.note}" if row.note else text
