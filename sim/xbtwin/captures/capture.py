@@ -8,36 +8,62 @@ from typing import TYPE_CHECKING, Any
 
 from xbtwin_rtl.notation import format_si
 
-from ..text import read_text
+from .notes import Notes
 from .options import CaptureOptions
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from .rows import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    time: NDArray[np.float64]
-    current: NDArray[np.float64]
+    """Samples of a load's current, which runs in a straight line from each to the next."""
+
+    #: Seconds from 0, never falling. A repeated time is a step.
+    time: Floats
+    #: Amperes, discharge positive.
+    current: Floats
     #: Everything that was decided or dropped, in sentences.
     notes: tuple[str, ...] = ()
     #: Those of the notes that the user should check: assumptions, dropped rows and gaps.
     warnings: tuple[str, ...] = ()
 
+    @property
+    def duration(self) -> float:
+        return float(self.time[-1])
+
+    @property
+    def peak_current(self) -> float:
+        """The largest current in either direction, without its sign."""
+        return float(max(self.current.max(), -self.current.min()))
+
+    @property
+    def charge(self) -> float:
+        """The coulombs taken from the cell."""
+        steps = self.time[1:] - self.time[:-1]
+        return float(steps @ self.current[1:] + steps @ self.current[:-1]) / 2
+
     def coarseness_warning(self, t_short: float, t_iov: float) -> str | None:
-        """A sentence if the samples are too far apart to show a short or an overcurrent."""
-        step = float(self.time[-1]) / (len(self.time) - 1)
-        if step <= t_short:
-            return None
-        hidden = "a short circuit or an overcurrent" if step > t_iov else "a short circuit"
-        return f"Samples are {format_si(step, 's')} apart: too coarse to show {hidden}."
+        """A sentence if, for most of the capture, a trip could fit between two samples."""
+        steps = self.time[1:] - self.time[:-1]
+        for delay, hidden in (
+            (t_iov, f"an overcurrent ({format_si(t_iov, 's')}) or a short circuit"),
+            (t_short, "a short circuit"),
+        ):
+            long = steps[steps > delay * 1.001]
+            if long.sum() > self.duration / 2:
+                return (
+                    f"Samples are about {format_si(float(long.mean()), 's', 3)} apart, too coarse "
+                    f"to show {hidden} ({format_si(t_short, 's')}): a peak between them could "
+                    "trip the real part."
+                )
+        return None
 
 
 def read_capture(path: str | PathLike[str], **options: Any) -> Capture:
-    """Read a capture. The keywords are the fields of `CaptureOptions`."""
-    import numpy as np
+    """Read a text table or a workbook. The keywords are the fields of `CaptureOptions`."""
+    from .reader import read_samples  # Polars is slow to import, and most scenarios need none
 
-    scale = CaptureOptions(**options).scale or 1.0
-    rows = np.loadtxt(read_text(path).splitlines(), delimiter=",", skiprows=1)
-    return Capture(rows[:, 0] - rows[0, 0], rows[:, 1] * scale)
+    notes = Notes()
+    time, current = read_samples(path, CaptureOptions(**options), notes)
+    return Capture(time, current, tuple(notes.sentences), tuple(notes.warnings))

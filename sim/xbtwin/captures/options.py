@@ -57,3 +57,11 @@ def spell(option: str, value: str | int | bool) -> str:
         return f"{option} = {str(value).lower()} (--{'' if value else 'no-'}{flag})"
     shown = f'"{value}"' if isinstance(value, str) else value
     return f"{option} = {shown} (--{flag} {shown})"
+
+
+class Ambiguous(InputError):
+    """The file leaves something open that a reading option settles."""
+
+    def __init__(self, problem: str, mend: str = "") -> None:
+        super().__init__(f"{problem} {mend}".rstrip())
+        self.problem = problem

@@ -1,0 +1,159 @@
+"""Finding the table in the first lines of a file: its separator, headings and first row."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+
+from .headings import Heading, find_unit, parse_heading
+from .values import MISSING, Kind, kind_of, unit_beside
+
+#: The table must start within this many lines.
+HEAD_LINES = 1000
+COMMENT = r"^\s*\"?(#|//|\*|%|; *[A-Za-z])"
+#: In order of preference. A space stands for any run of spaces and tabs.
+SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
+_SAMPLE_ROWS = 60
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    headings: list[Heading]
+    #: The number of the line with the headings, if there is one.
+    header_line: int | None
+    #: How many lines come before the rows.
+    skip: int
+    #: The row under the headings that gives units, if there is one.
+    unit_row: Row
+    #: Rows from the start of the table, each as wide as the headings.
+    sample: list[Row]
+
+    def cells(self, column: Heading) -> list[str]:
+        return [row[column.position] for row in self.sample if row[column.position]]
+
+    def kind(self, column: Heading) -> Kind | None:
+        return _commonest_kind(self.cells(column))
+
+
+def find_layout(lines: list[str]) -> Layout | None:
+    """`None` if the lines hold no rows of numbers."""
+    separator = _separator(lines)
+    rows = [_split(line, separator) for line in lines]
+    numeric = [i for i, row in enumerate(rows) if _values(row) and not re.match(COMMENT, lines[i])]
+    if not numeric:
+        return None
+    # The last rows show the table's shape best: anything may stand above it.
+    shapes = Counter(_values(rows[i]) for i in reversed(numeric[-_SAMPLE_ROWS:]))
+    filled = max(shapes, key=lambda shape: shapes[shape] * len(shape))
+    data = [i for i in numeric if _is_data(rows[i], filled)]
+    header, units = _header(lines[: data[0]], separator, filled)
+    if header is None and len(data) > 2:
+        # A line of bare numbers among the titles can pass for the first row.
+        header, units = _header(lines[: data[2]], separator, filled, named_only=True)
+    skip = data[0] if header is None else 1 + max(header, units or 0)
+    sample = [rows[i] for i in data if i >= skip]
+    sample = sample[:: 1 + len(sample) // _SAMPLE_ROWS]
+    names = [] if header is None else _names(lines[header], separator)
+    unit_row = [] if units is None else _names(lines[units], separator)
+    width = len(names) or 1 + max(filled)
+    headings = []
+    sample = [(row + [""] * width)[:width] for row in sample]
+    for i in range(width):
+        heading = parse_heading(i, "".join(names[i : i + 1]), "".join(unit_row[i : i + 1]))
+        headings.append(heading._replace(unit=heading.unit or unit_beside(r[i] for r in sample)))
+    header_line = None if header is None else header + 1
+    return Layout(separator, headings, header_line, skip, unit_row, sample)
+
+
+def _split(line: str, separator: str) -> Row:
+    if separator == " ":
+        line = line.strip().replace("\t", " ")
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in cells]
+
+
+def _names(line: str, separator: str) -> Row:
+    line = re.sub(r"^(\s*\"?)(#+|//|\*|%(?= *\w))(?![,;\t])\s*", r"\1", line)
+    if separator != " ":
+        return _split(line, separator)
+    # With only spaces between columns, a unit in brackets belongs to the word before it.
+    names = re.findall(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?', line)
+    return [name.strip('"') for name in names]
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_shape(shape: str) -> Kind | None:
+    return kind_of(shape)
+
+
+def _kind(cell: str) -> Kind | None:
+    # A column's cells have few shapes, so this is many times faster than reading each one.
+    return _kind_of_shape(cell[:61].translate(_DIGITS))
+
+
+_DIGITS = str.maketrans("023456789", "111111111")
+
+
+def _commonest_kind(cells: list[str]) -> Kind | None:
+    kinds = Counter(_kind(cell) for cell in cells if not re.match(MISSING, cell))
+    return max(kinds, key=lambda kind: (kinds[kind], kind is not None), default=None)
+
+
+def _values(row: Row) -> tuple[int, ...]:
+    return tuple(i for i, cell in enumerate(row) if _kind(cell))
+
+
+def _is_data(row: Row, filled: tuple[int, ...]) -> bool:
+    cells = [row[i] for i in filled if i < len(row)]
+    present = [cell for cell in cells if not re.match(MISSING, cell)]
+    return 2 * len(present) > len(filled) and all(map(_kind, present))
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator under which the most text reads as values."""
+    filled = [line for line in lines if line.strip(' \t,;"')]
+    tail = filled[-_SAMPLE_ROWS:]
+
+    def score(separator: str) -> int:
+        cells = (cell for line in tail for cell in _split(line, separator))
+        return sum(len(cell) + 1 for cell in cells if _kind(cell))
+
+    best = max(SEPARATORS, key=score)
+    # "0,5" is two columns, unless it stands under a lone heading: then the comma is decimal.
+    if best == "," and score("\t") == score(","):
+        titles = [line for line in filled if not _kind(line)]
+        if titles and "," not in titles[-1] and parse_heading(0, titles[-1]).unit:
+            return "\t"
+    return best
+
+
+def _header(
+    above: list[str], separator: str, filled: tuple[int, ...], named_only: bool = False
+) -> tuple[int | None, int | None]:
+    """The indices of the line of headings and of the line of units, looking up from the data."""
+    units = nearest = None
+    for i in reversed(range(len(above))):
+        row = _names(above[i], separator)
+        cells = [cell for cell in row if cell]
+        if not cells or len(row) < min(2, len(filled)):
+            continue
+        headings = [parse_heading(0, cell) for cell in cells]
+        named = any(h.quantity and not find_unit(h.text) for h in headings)
+        if units is None and nearest is None and not named and any(map(find_unit, cells)):
+            units = i
+        elif units is not None:
+            return (i, units) if len(row) > max(filled) else (units, units)
+        elif named and not _values(row) and (separator != " " or len(row) <= max(filled) + 2):
+            return i, None
+        elif nearest is None and not _values(row) and len(row) == max(filled) + 1:
+            nearest = None if re.match(COMMENT, above[i]) else i
+    if units is not None:
+        return units, units
+    return None if named_only else nearest, None

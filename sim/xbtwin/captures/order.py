@@ -1,0 +1,110 @@
+"""Putting rows in order of time: missing values, stray stamps, several runs and gaps."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xbtwin_rtl.errors import InputError
+from xbtwin_rtl.notation import format_si
+
+from .notes import Notes, count
+from .options import Ambiguous, CaptureOptions, spell
+from .rows import Floats, Lines
+
+Mask = NDArray[np.bool_]
+
+
+def complete_rows(name: str, lines: Lines, columns: list[Floats], notes: Notes) -> Mask:
+    """The rows that have a value in every one of these columns."""
+    keep: Mask = ~np.logical_or.reduce([np.isnan(column) for column in columns])
+    if not keep.all():
+        notes.warn(f"Dropped {_rows(lines[~keep])}: a value is missing there.")
+    if keep.sum() < 2:
+        raise InputError(f"{name} has {count(keep.sum(), 'complete row')}. It needs at least 2.")
+    return keep
+
+
+def forward_rows(
+    name: str, lines: Lines, time: Floats, options: CaptureOptions, notes: Notes
+) -> tuple[Mask, Mask]:
+    """The rows of the one run to use, along which time never falls, and the rows dropped."""
+    stray = np.zeros(len(time), bool)
+    if options.drop_backward is not False:
+        # Some cyclers stamp the first row of a step with zero, then carry on where they were.
+        stray[1:-1] = (time[1:-1] == 0) & (time[:-2] > 0) & (time[2:] > time[:-2])
+    keep = ~stray
+    if options.run is not None or not options.drop_backward:
+        keep = _one_run(name, lines, time, keep, options)
+    if options.run is not None:
+        first, last = lines[keep][[0, -1]]
+        notes.say(f"Run {options.run} is lines {first} to {last}.")
+        stray &= (lines > first) & (lines < last)
+    if options.drop_backward:
+        stray |= keep & (time < np.maximum.accumulate(np.where(keep, time, -np.inf)))
+        keep &= ~stray
+    if stray.any():
+        notes.warn(
+            f"Dropped {_rows(lines[stray])}: time runs backwards there."
+            + ("" if options.drop_backward else f" To refuse, set {spell('drop_backward', False)}.")
+        )
+    return keep, stray
+
+
+def _one_run(name: str, lines: Lines, time: Floats, keep: Mask, options: CaptureOptions) -> Mask:
+    if not keep.all():
+        lines, time = lines[keep], time[keep]
+    falls = 1 + np.flatnonzero(time[1:] < time[:-1])
+    # A run goes back to about the first row's time, and has more than one row.
+    restarts = falls[time[falls] - time[0] <= 0.01 * (time[falls - 1] - time[0])]
+    restarts = restarts[(np.diff(restarts, append=len(time)) > 1) & (restarts > 1)]
+    bounds = [0, *restarts, len(time)]
+    if options.run is None and len(restarts) and len(restarts) == len(falls):
+        raise Ambiguous(
+            f"{name} holds {len(bounds) - 1} runs: time starts again at line {lines[falls[0]]}.",
+            f"Choose one with {spell('run', 1)}. If this is a time for each step, name the "
+            "cumulative one with time_column (--time-column); if it is no time at all, give "
+            "sample_rate (--sample-rate).",
+        )
+    if options.run is not None:
+        if options.run >= len(bounds):
+            raise InputError(
+                f"run is {options.run}, but {name} has {count(len(bounds) - 1, 'run')}."
+            )
+        start, end = bounds[options.run - 1 : options.run + 1]
+        falls = falls[(falls > start) & (falls < end)]
+        chosen = np.zeros_like(keep)
+        chosen[np.flatnonzero(keep)[start:end]] = True
+        keep = chosen
+    if len(falls) and not options.drop_backward:
+        at = falls[0]
+        raise Ambiguous(
+            f"{name}, line {lines[at]}: time runs backwards, from {time[at - 1]:.12g} s to "
+            f"{time[at]:.12g} s.",
+            f"Drop such rows with {spell('drop_backward', True)}. If the column is not the time, "
+            "give time_column (--time-column) or sample_rate (--sample-rate).",
+        )
+    return keep
+
+
+def note_spacing(lines: Lines, time: Floats, notes: Notes) -> None:
+    """Say where stamps repeat, and where an evenly sampled capture has lost samples."""
+    steps = np.diff(time)
+    repeated = steps == 0
+    if 4 * repeated.sum() > len(steps):
+        notes.warn(
+            f"The time repeats in {_rows(lines[1:][repeated])}, so those samples last no time. "
+            f"If the stamps are only rounded, set {spell('sample_rate', '100 kHz')}."
+        )
+    elif repeated.any():
+        notes.say(f"The time repeats in {_rows(lines[1:][repeated])}: each is kept, as a step.")
+    usual = float(np.median(steps[:: 1 + len(steps) // 100_000]))
+    gaps = steps > 1.5 * usual
+    if usual and gaps.any() and np.mean((steps > 0.9 * usual) & (steps < 1.1 * usual)) >= 0.6:
+        notes.warn(
+            f"The {format_si(usual, 's')} spacing has {count(gaps.sum(), 'gap')}, the longest "
+            f"{format_si(steps.max(), 's')} before line {lines[1 + steps.argmax()]}. A straight "
+            "line bridges each gap, and a peak inside one is not seen."
+        )
+
+
+def _rows(lines: Lines) -> str:
+    return f"{count(len(lines), 'row')}, {'first ' * (len(lines) > 1)}at line {lines[0]}"

@@ -1,0 +1,197 @@
+"""Which column holds the time, and how its cells become seconds."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from xbtwin_rtl.errors import InputError
+
+from .headings import SECOND, Heading, Unit, find_unit, quoted
+from .layout import Layout
+from .notes import Notes
+from .options import Ambiguous, CaptureOptions, spell
+from .rows import Field, Floats, Lines, number_field, read_rows
+from .table import Table, listed
+from .values import clock_times, date_format, dates, kind_of
+
+_DAY = 86400.0
+_CUMULATIVE = re.compile(r"test|total|cumulative|elapsed")
+_PARTIAL = re.compile(r"step|cycle|delta|interval|period|^dt$")
+
+
+def time_columns(layout: Layout) -> list[Heading]:
+    """Every column that may be the time, the likeliest first."""
+    found = [
+        column
+        for column in layout.headings
+        if (kind := layout.kind(column)) and (column.quantity == "time" or kind != "number")
+    ]
+    if not found and layout.header_line is None and len(layout.headings) > 1:
+        return layout.headings[:1]
+    return sorted(found, key=partial(_rank, layout))
+
+
+def _rank(layout: Layout, column: Heading) -> int:
+    """A cumulative time is best; a time that restarts with each step is the last resort."""
+    if _PARTIAL.search(column.name):
+        return 5
+    if column.named != "time" and layout.kind(column) == "number":
+        return 4
+    if layout.kind(column) == "date":
+        return 3
+    if _CUMULATIVE.search(column.name):
+        return 0
+    return 1 if column.unit and layout.kind(column) == "number" else 2
+
+
+def choose_time(table: Table, options: CaptureOptions, notes: Notes) -> Heading:
+    """The time column, with the unit that the options or an oscilloscope's header give it."""
+    layout = table.layout
+    found = time_columns(layout)
+    if options.time_column is not None:
+        column = table.column("time_column", options.time_column)
+    elif increment := _increment(layout):
+        column = layout.headings[0]._replace(unit=increment)
+    elif found:
+        column = found[0]
+        rivals = [other for other in found[1:] if _rank(layout, other) == _rank(layout, column)]
+        if rivals:
+            notes.warn(
+                f"The time could also be {listed(rivals, 'or')}: choose with "
+                f"{spell('time_column', rivals[0].text or rivals[0].position + 1)}."
+            )
+    else:
+        raise Ambiguous(
+            f"{table.name} has no time column: {layout.headings[0]} is not named as a time.",
+            f"Give the rate of the rows with {spell('sample_rate', '100 kHz')}, or name the "
+            f"column with {spell('time_column', 1)}.",
+        )
+    if options.time_unit is None:
+        return column
+    unit = find_unit(options.time_unit)
+    if unit is None or unit.quantity != "time":
+        raise InputError(
+            f"time_unit is {quoted(options.time_unit)}. Give s, ms, us, ns, min, h or d."
+        )
+    return column._replace(unit=unit)
+
+
+def _increment(layout: Layout) -> Unit | None:
+    """Rigol numbers its rows, and gives their spacing under the heading Increment."""
+    for column, cell in zip(layout.headings, layout.unit_row, strict=False):
+        if column.name == "increment" and re.fullmatch(r"\+?\d*[.,]?\d+([eE][-+]?\d\d?)?", cell):
+            size = float(cell.replace(",", "."))
+            return Unit(f"steps of {size:g} s", "time", size)
+    return None
+
+
+def read_timed(
+    table: Table, column: Heading, others: Sequence[Field], options: CaptureOptions, notes: Notes
+) -> tuple[Lines, Floats, list[Floats]]:
+    """Each row's line, its time in seconds from any origin, and its other fields."""
+    layout = table.layout
+    kind = layout.kind(column)
+    if kind == "date":
+        notes.say(f"Time is {column}, as dates.")
+        return _read_dated(table, column, others, options, notes)
+    if kind == "clock":
+        notes.say(f"Time is {column}, as clock times.")
+        clock = _clock_field(table, column)
+        days = [h for h in layout.headings if _is_bare_date(layout, h)]
+        if days and column.name in ("time", "clock", "time of day", "zeit", ""):
+            notes.say(f"The day is {days[0]}.")
+            return _read_dated(table, days[0], others, options, notes, clock)
+        lines, (time, *values) = read_rows(table, [clock, *others], notes)
+        return lines, _past_midnight(time, lines, notes), values
+    unit = _numeric_unit(table, column, notes)
+    field = number_field(table, column, options.decimal)
+    lines, (time, *values) = read_rows(table, [field, *others], notes)
+    time *= unit.size
+    return lines, time, values
+
+
+def _numeric_unit(table: Table, column: Heading, notes: Notes) -> Unit:
+    cells = table.layout.cells(column)
+    signed = [cell for cell in cells if cell.startswith("+")]
+    if table.layout.header_line is None and signed and cells[0][0].isdigit():
+        raise InputError(
+            f"{table.name}, {column}: {quoted(signed[0])} is a time relative to the row before. "
+            "Write each time from the start."
+        )
+    if column.unit and column.unit.quantity == "time":
+        notes.say(f"Time is {column}, in {column.unit.symbol}.")
+        return column.unit
+    mend = spell("time_unit", "d" if "date" in column.name else "ms")
+    # Twelve digits are no count of seconds, and a spreadsheet counts its dates in days.
+    if column.unit or column.odd_unit or "date" in column.name or re.match(r"\d{12}", cells[0]):
+        raise Ambiguous(
+            f"{table.name}: {column} has no known unit of time.", f"Give it with {mend}."
+        )
+    notes.warn(f"Time is {column}, which has no unit: read as seconds. If not, set {mend}.")
+    return SECOND
+
+
+def _clock_field(table: Table, column: Heading) -> Field:
+    lead = column.unit.size if column.unit and column.unit.size in (60, 3600) else None
+    first = table.layout.cells(column)[0]
+    if lead is None and re.fullmatch(r"\d+:\d+", first):
+        raise Ambiguous(
+            f"{table.name}, {column}: {quoted(first)} could be hours and minutes, or minutes and "
+            "seconds.",
+            f"Name its first field with {spell('time_unit', 'h')} or {spell('time_unit', 'min')}.",
+        )
+    return Field(column, partial(clock_times, lead=lead), "a clock time")
+
+
+def _past_midnight(time: Floats, lines: Lines, notes: Notes) -> Floats:
+    wraps = (time[:-1] >= _DAY - 3600) & (time[:-1] < _DAY) & (time[1:] < 3600)
+    if wraps.any():
+        notes.say(f"The clock passes midnight at line {lines[1:][wraps][0]}.")
+        time[1:] += _DAY * np.cumsum(wraps)
+    return time
+
+
+def _is_bare_date(layout: Layout, column: Heading) -> bool:
+    forms = [date_format(cell, day_first=True) for cell in layout.cells(column)]
+    return layout.kind(column) == "date" and not any("%M" in form for form in forms if form)
+
+
+def _read_dated(
+    table: Table,
+    column: Heading,
+    others: Sequence[Field],
+    options: CaptureOptions,
+    notes: Notes,
+    clock: Field | None = None,
+) -> tuple[Lines, Floats, list[Floats]]:
+    """Where 01/02 could be either way round, both are tried: it often makes no difference."""
+    first = next(cell for cell in table.layout.cells(column) if kind_of(cell) == "date")
+    either = options.day_first is None and date_format(first, True) != date_format(first, False)
+    orders = [True, False] if either else [bool(options.day_first)]
+    fields = [_date_field(column, first, day_first) for day_first in orders]
+    # The column is checked as readable one way or the other; then one way must fit every row.
+    checked = replace(fields[0], parse=lambda c: fields[0].parse(c).fill_null(fields[-1].parse(c)))
+    readings = (
+        [checked] + [replace(field, required=False) for field in fields] if either else fields
+    )
+    lines, values = read_rows(table, readings + ([clock] if clock else []) + list(others), notes)
+    times, values = values[: len(readings)], values[len(readings) :]
+    if either:
+        missing = np.isnan(times[0])
+        times = [time for time in times[1:] if np.array_equal(np.isnan(time), missing)]
+        if not times or not np.allclose(times[0], times[-1], rtol=0, atol=1, equal_nan=True):
+            raise Ambiguous(
+                f"{table.name}, {column}: dates such as {quoted(first)} could have the day or the "
+                "month first.",
+                f"Say which with {spell('day_first', True)} or {spell('day_first', False)}.",
+            )
+    return lines, times[0] + values.pop(0) if clock else times[0], values
+
+
+def _date_field(column: Heading, first: str, day_first: bool) -> Field:
+    origin = dates(pl.Series([first]), day_first)[0] or 0
+    return Field(column, lambda cells: (dates(cells, day_first) - origin) / 1e9, "a date")

@@ -1,0 +1,89 @@
+"""`xbtwin profile`: how a current capture is read."""
+
+import argparse
+import dataclasses
+
+from xbtwin_rtl.notation import format_si
+
+from ..captures import CaptureOptions, read_capture
+from .common import add_json_option, print_json, quantity_option
+
+
+def _repeat(text: str) -> int | bool:
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if not text.isdecimal() or not 1 <= int(text) <= 10**12:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a count from 1, true or false')
+    return int(text)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, either = parser.add_argument, argparse.BooleanOptionalAction
+    add("file", metavar="FILE", help="a CSV or other text table, or a workbook")
+    add("--column", metavar="NAME", help="the current column, by name or number from 1")
+    add("--scale", type=quantity_option(""), help="multiplier; amperes per volt or per unit")
+    add("--invert", action=either, help="flip the sign (default: only for a cycler's log)")
+    add("--sample-rate", metavar="RATE", type=quantity_option("Hz"), help="rows a second")
+    add("--repeat", metavar="N", nargs="?", const=True, type=_repeat, help="N times, or for ever")
+    add("--time-column", metavar="NAME", help="the time column, by name or number from 1")
+    add("--time-unit", metavar="UNIT", help="s, ms, us, ns, min, h or d")
+    # `run` in the namespace is the command's own function.
+    add("--run", dest="run_number", metavar="N", type=int, help="which run, where time restarts")
+    add("--drop-backward", action=either, help="drop rows whose time runs backwards")
+    add("--sheet", metavar="NAME", help="the worksheet, by name or number from 1")
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--day-first", action=either, help="01/02/2026 is the first of February")
+    add("--part", help="judge the sample spacing by this part's delays (default: the fastest)")
+    add_json_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from xbtwin_rtl import PARTS, get_part
+
+    parts = [get_part(args.part)] if args.part else PARTS.values()
+    delays = [min(part.values()[name] for part in parts) for name in ("t_short", "t_iov")]
+    options = {
+        field.name: getattr(args, field.name) for field in dataclasses.fields(CaptureOptions)
+    }
+    capture = read_capture(args.file, **options | {"run": args.run_number})
+    notes = [note for note in capture.notes if note not in capture.warnings]
+    warnings = [*capture.warnings, *filter(None, [capture.coarseness_warning(*delays)])]
+    duration, charge = capture.duration, capture.charge
+    if args.repeat is True:
+        notes.append("It repeats for the whole run. The figures are for one pass.")
+    elif args.repeat:
+        notes.append(
+            f"Played {args.repeat:,} times, it lasts {format_si(args.repeat * duration, 's')} and "
+            f"takes {_charge(args.repeat * charge)}. The figures are for one pass."
+        )
+    if args.json:
+        print_json(
+            {
+                "samples": len(capture.time),
+                "duration": duration,
+                "peak_current": capture.peak_current,
+                "mean_current": charge / duration,
+                "charge": charge,
+                "notes": notes,
+                "warnings": warnings,
+            }
+        )
+        return 0
+    peak = abs(capture.current).argmax()
+    direction = "charge" if capture.current[peak] < 0 else "discharge"
+    figures = {
+        "Samples": f"{len(capture.time):,}",
+        "Duration": format_si(duration, "s", 5),
+        "Peak": f"{format_si(capture.peak_current, 'A')} of {direction}, "
+        f"at {format_si(capture.time[peak], 's', 6)}",
+        "Mean": format_si(charge / duration, "A"),
+        "Charge": f"{_charge(abs(charge))} {'into' if charge < 0 else 'out of'} the cell",
+    }
+    print(*(f"{name:9} {figure}" for name, figure in figures.items()), "", *notes, sep="\n")
+    for warning in warnings:
+        print(f"Warning: {warning}")
+    return 0
+
+
+def _charge(coulombs: float) -> str:
+    return f"{format_si(coulombs, 'C', 5)} ({format_si(coulombs / 3600, 'Ah')})"
