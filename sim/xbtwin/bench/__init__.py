@@ -1,0 +1,1 @@
+"""The cocotb testbench: the analog model and the conformance suite, for any protector RTL."""

@@ -1,0 +1,136 @@
+"""A design's ports inside a cocotb test, clocked as `Engine.clock` describes."""
+
+from typing import Any, NamedTuple
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.simtime import convert, get_sim_time
+from cocotb.triggers import Event, First, Timer
+
+from xbtwin_rtl.delays import REFERENCE_CLOCK, Delays
+from xbtwin_rtl.errors import InputError, suggest
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_SHIFT, State
+
+from .binding import OPTIONAL, PORTS, Binding
+
+#: The most edges in one call: a fraction of a second on the slower simulator.
+_LONGEST_HOLD = 20_000
+_WEIGHT = {**OUTPUT_BIT, "state": 1 << STATE_SHIFT, "idle": IDLE_BIT}
+_STATES = {state.value for state in State}
+
+
+class Port(NamedTuple):
+    handle: Any
+    inverted: bool
+
+
+def find_ports(dut: Any, binding: Binding) -> dict[str, Port]:
+    """The ports that `dut` has, by their standard names."""
+    ports = {}
+    for name in PORTS:
+        theirs = binding.ports.get(name, name)
+        if not theirs:
+            continue
+        bare = theirs.removeprefix("~")
+        handle = dut._get(bare)
+        if handle is None:
+            if name in OPTIONAL and name not in binding.ports:
+                continue
+            others = [str(key) for key in dut._keys() if key not in PORTS]
+            raise InputError(
+                f"{dut._name} has no port {bare}. {suggest(bare, others or PORTS)} Bind {name} to "
+                f"the design's name for it (--port {name}=NAME), or to nothing if it has none."
+            )
+        width = 4 if name == "state" else 1
+        if not hasattr(handle, "value_change") or len(handle) != width:
+            raise InputError(
+                f"{dut._name}: {bare} is not a {width}-bit signal, as {name} must be. Bind {name} "
+                f"to another port (--port {name}=NAME), or to nothing (--port {name}=)."
+            )
+        ports[name] = Port(handle, theirs != bare)
+    return ports
+
+
+class Pins:
+    """Drives and reads a design once in each cycle of the reference clock.
+
+    The design's own clock runs inside the simulator, at whatever rate the binding says. Python
+    wakes only when an output changes or a hold ends. cocotb stops the clock when the test ends.
+    """
+
+    def __init__(self, dut: Any, binding: Binding) -> None:
+        self._dut = dut
+        self.ports = find_ports(dut, binding)
+        self._inputs = [(bit, self.ports[n]) for n, bit in INPUT_BIT.items() if n in self.ports]
+        self._outputs = [(n, self.ports[n]) for n in _WEIGHT if n in self.ports]
+        self._cycle = _steps(1 / REFERENCE_CLOCK)
+        self._driven: int | None = None
+        self._last = 0
+        self._stirred = Event()
+        period = _steps(1 / binding.clock)
+        if period < 2 or abs(period * binding.clock / _steps(1.0) - 1) > 1e-4:
+            raise InputError(
+                f"{dut._name}: its `timescale is too coarse for a {binding.clock:g} Hz clock. "
+                "Set a precision of 1ps."
+            )
+        # Low first: inputs change, and outputs are read, half a cycle away from a rising edge.
+        clock = Clock(self.ports["clk"].handle, period, impl="gpi", period_high=period // 2)
+        clock.start(start_high=False)
+        for _, port in self._outputs:
+            cocotb.start_soon(self._watch(port.handle))
+
+    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
+        """Set the configuration inputs of `xb_core`."""
+        for name, value in {**delays._asdict(), "self_recovery": self_recovery}.items():
+            self._dut[name].value = int(value)
+
+    async def hold(self, inputs: int, edges: int) -> None:
+        """Hold `inputs` for `edges` cycles, whatever the outputs do."""
+        self._drive(inputs)
+        await Timer(edges * self._cycle)
+
+    async def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
+        """As `Engine.clock`."""
+        edges = min(edges, _LONGEST_HOLD)
+        start = int(get_sim_time())
+        self._drive(inputs)
+        wait = self._cycle
+        while True:
+            await Timer(wait)
+            given = (int(get_sim_time()) - start) // self._cycle
+            before, self._last = self._last, self._read()
+            changed = (before ^ self._last) & (IDLE_BIT - 1)
+            if given == edges or changed or (until_idle and self._last & IDLE_BIT):
+                return given, self._last
+            if edges - given > 1:
+                self._stirred.clear()
+                await First(Timer((edges - given - 1) * self._cycle), self._stirred.wait())
+            wait = self._cycle - (int(get_sim_time()) - start) % self._cycle
+
+    async def _watch(self, handle: Any) -> None:
+        while True:
+            await handle.value_change
+            self._stirred.set()
+
+    def _drive(self, inputs: int) -> None:
+        changed = -1 if self._driven is None else inputs ^ self._driven
+        self._driven = inputs
+        for bit, port in self._inputs:
+            if changed & bit:
+                port.handle.value = int(bool(inputs & bit) != port.inverted)
+
+    def _read(self) -> int:
+        word = 0
+        for name, port in self._outputs:
+            bits = str(port.handle.value)
+            if bits.strip("01"):
+                raise AssertionError(f"{port.handle._name} is {bits}, not a logic level")
+            level = int(bits, 2) ^ port.inverted
+            if name == "state" and level not in _STATES:
+                raise AssertionError(f"{port.handle._name} is {level}, which is not a state's code")
+            word |= level * _WEIGHT[name]
+        return word
+
+
+def _steps(seconds: float) -> int:
+    return int(convert(seconds, "sec", to="step", round_mode="round"))

@@ -1,0 +1,243 @@
+"""The C, D and T rules as a plain model, written from the rules alone and not from the RTL.
+
+It needs no simulator. `Scoreboard.edge(inputs)` takes an input word of `xbtwin_rtl.ports` and
+returns the output word expected after that clock edge, with a mask of the bits that the rules
+decide. `stimulus.py` pairs it with seeded random inputs.
+
+Four facts about the ports are not in the rules. After an edge in reset both enables are low,
+`pull_up` is high and `state` is unpowered. The next edge already applies the rules, from locked.
+The pulls and `power_down` follow the discharge side even when hot. `idle` may lag, never lead.
+"""
+
+import functools
+from collections import Counter
+from types import SimpleNamespace
+from typing import NamedTuple
+
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_SHIFT, State
+
+TIMERS = ("t_cu", "t_choc", "t_dl", "t_iov", "t_short", "t_release")
+TRIPPED = ("overcurrent", "short_circuit")
+FLAT = ("overdischarge", "power_down")
+D4_SOURCES = ("on", *TRIPPED, "locked")
+DISCHARGE_STATES = (*D4_SOURCES, *FLAT, "zero_volt_charge")
+
+#: Everything that the random tests must see happen.
+BINS = frozenset(
+    [f"C1 {old} -> overcharge" for old in ("on", "charge_overcurrent")]
+    + [f"C2 {why} overcharge -> on" for why in ("voltage", "load")]
+    + ["C3 on -> charge_overcurrent"]
+    + [f"C4 {why} charge_overcurrent -> on" for why in ("unplugged", "flat")]
+    + ["D1 on -> overcurrent", "D2 on -> short_circuit", "D2 late"]
+    + [f"D3 {old} -> on" for old in TRIPPED]
+    + [f"D4 {old} -> overdischarge" for old in D4_SOURCES]
+    + ["D5 overdischarge -> power_down", "D6 power_down -> overdischarge"]
+    + [f"D7 {why} overdischarge -> on" for why in ("charger", "woken")]
+    + [f"D8 {old} -> on" for old in FLAT]
+    + [f"D9 {old} -> zero_volt_charge" for old in (*D4_SOURCES, *FLAT)]
+    + ["D10 zero_volt_charge -> on", "D10 fall-back zero_volt_charge -> overdischarge"]
+    + ["D11 locked -> on"]
+    + [f"D12 holds {rule}" for rule in ("D7 charger", "D7 woken", "D8", "D10", "D11")]
+    + ["T1 cool -> hot", "T1 hot -> cool", "T2 discharge", "T2 charge"]
+    + [f"{timer} {length}" for timer in TIMERS for length in ("lapses at N-1", "acts at N")]
+    + [f"reset in {state.name.lower()}" for state in State]
+    + ["C1 beats C3", "C1 beats C2 voltage", "T1 beats its release"]
+    + [f"D9 beats {rule}" for rule in ("D4", "D2", "D1", "D3", "D7 charger", "D8", "D10", "D11")]
+    + ["D4 beats D2", "D4 beats D1", "D4 beats D3", "D2 beats D1", "D10 beats D10 fall-back"]
+    + ["D8 beats D6", "D8 beats D5", "D7 charger beats D5", "D7 woken beats D5"]
+)
+
+
+class Memory(NamedTuple):
+    """All that the rules remember. The defaults are what reset leaves."""
+
+    powered: bool = False
+    charge: str = "on"
+    discharge: str = "locked"
+    hot: bool = False
+    woken: bool = False
+    #: For each of `TIMERS`, the consecutive edges that have seen its condition, up to its delay.
+    seen: tuple = (0,) * len(TIMERS)
+
+    @property
+    def charge_on(self):
+        return self.powered and not self.hot and self.charge == "on"
+
+    @property
+    def discharge_on(self):
+        return self.powered and not self.hot and self.discharge == "on"
+
+    @property
+    def armed(self):
+        """For each of `TIMERS`, whether it may count in this state. This holds T2."""
+        both_on = self.charge_on and self.discharge_on
+        watching_vdd, tripped = self.discharge in D4_SOURCES, self.discharge in TRIPPED
+        return True, both_on, watching_vdd, self.discharge_on, self.discharge_on, tripped
+
+    @property
+    def state(self):
+        if not self.powered:
+            return "unpowered"
+        if self.hot:
+            return "over_temperature"
+        return next((side for side in (self.discharge, self.charge) if side != "on"), "normal")
+
+    @property
+    def outputs(self):
+        levels = {
+            "charge_en": self.charge_on,
+            "discharge_en": self.discharge_on,
+            "pull_up": self.discharge in (*FLAT, "locked"),
+            "pull_down": self.discharge in TRIPPED,
+            "power_down": self.discharge == "power_down",
+        }
+        word = sum(OUTPUT_BIT[name] for name, level in levels.items() if level)
+        return word | State[self.state.upper()].value << STATE_SHIFT
+
+
+@functools.cache
+def _levels(inputs):
+    return SimpleNamespace(**{name: bool(inputs & bit) for name, bit in INPUT_BIT.items()})
+
+
+class Scoreboard:
+    """One core's expected behaviour. `covered` counts the `BINS` that its inputs have hit."""
+
+    def __init__(self, delays, self_recovery, covered=None):
+        self.delays = delays
+        self.self_recovery = self_recovery
+        self.covered = Counter() if covered is None else covered
+        self.memory = Memory()
+        self._inputs = None
+        self._ahead = None  # the memory and bins of one more edge with the same inputs
+        self._settled_for = 0
+
+    def edge(self, inputs):
+        """Clock once. Returns the expected output word, and the mask of its certain bits."""
+        if inputs != self._inputs:
+            self._inputs, self._settled_for = inputs, 0
+            self._ahead = self._apply(self.memory, _levels(inputs))
+        if not self._settled_for or self._ahead[0] != self.memory:
+            self.memory, hits = self._ahead
+            self.covered.update(hits)
+            self._ahead = self._apply(self.memory, _levels(inputs))
+        if self._settled_for or self._essence(self._ahead[0]) == self._essence(self.memory):
+            self._settled_for += 1
+        # A core may let a delay that no longer matters run out before it calls itself idle.
+        overdue = self._settled_for > max(self.delays) + 1
+        certain = overdue or not self._settled_for
+        return self.memory.outputs | IDLE_BIT * overdue, IDLE_BIT - 1 | IDLE_BIT * certain
+
+    def _essence(self, memory):
+        """After N-1 edges and after N a delay is the same: due if the next sees its condition."""
+        counts = zip(memory.seen, self.delays, strict=True)
+        return memory[:-1], [min(count, delay - 1) for count, delay in counts]
+
+    def _apply(self, old, pins):
+        if pins.rst:
+            return Memory(), [f"reset in {old.state}"]
+        hits = []
+        conditions = {
+            "t_cu": pins.vdd_above_cu,
+            "t_choc": pins.vm_below_cha and not pins.vdd_low,
+            "t_dl": pins.vdd_below_dl,
+            "t_iov": pins.vm_above_iov and not pins.vdd_above_cu,
+            "t_short": pins.vm_above_iov or pins.current_above_short,
+            "t_release": pins.vm_below_rlv,
+        }
+        seen, due, fresh = [], SimpleNamespace(), set()
+        for timer, before, armed in zip(TIMERS, old.seen, old.armed, strict=True):
+            delay = getattr(self.delays, timer)
+            seen.append(min(before + 1, delay) if armed and conditions[timer] else 0)
+            setattr(due, timer, seen[-1] == delay)
+            if before == delay - 1 and delay > 1:
+                fresh.add(timer)
+
+        flat_cell_on_charge = pins.vdd_low and pins.vm_below_cha and pins.pack_above_0cha
+        charge_rule, charge = _first(
+            old.charge, _charge_rules(old, pins, due, flat_cell_on_charge), hits
+        )
+        rules = _discharge_rules(old, pins, due, flat_cell_on_charge, self.self_recovery)
+        if pins.vdd_below_dl:  # D12
+            held = [rule for rule in rules if rule[1] == "on" and rule[0] != "D3"]
+            hits += [f"D12 holds {rule}" for rule, _ in held]
+            rules = [rule for rule in rules if rule not in held]
+        rule, discharge = _first(old.discharge, rules, hits)
+        woken = discharge == "overdischarge" and (old.woken or rule == "D6")
+        hot = pins.temp_above_trip or (old.hot and not pins.temp_below_release)
+
+        new = Memory(True, charge, discharge, hot, woken)
+        # A count that the next edge must clear, whatever the inputs, is as good as cleared.
+        new = new._replace(seen=tuple(n * armed for n, armed in zip(seen, new.armed, strict=True)))
+        return new, hits + _corner_bins(old, new, pins, (charge_rule, rule), fresh, conditions)
+
+
+def _charge_rules(old, pins, due, flat_cell_on_charge):
+    """The rules that apply, strongest first, as (name, next state)."""
+    overcharged, abnormal = old.charge == "overcharge", old.charge == "charge_overcurrent"
+    table = (
+        ("C1", "overcharge", due.t_cu),
+        ("C3", "charge_overcurrent", due.t_choc),
+        ("C2 voltage", "on", overcharged and pins.vdd_below_cl),
+        ("C2 load", "on", overcharged and pins.vm_above_iov and not pins.vdd_above_cu),
+        ("C4 unplugged", "on", abnormal and not pins.vm_below_cha),
+        ("C4 flat", "on", abnormal and flat_cell_on_charge),
+    )
+    return [(rule, target) for rule, target, applies in table if applies]
+
+
+def _discharge_rules(old, pins, due, flat_cell_on_charge, self_recovery):
+    """As `_charge_rules`, before D12."""
+    empty, asleep = old.discharge == "overdischarge", old.discharge == "power_down"
+    reviving = old.discharge == "zero_volt_charge"
+    table = (
+        ("D9", "zero_volt_charge", flat_cell_on_charge),
+        ("D4", "overdischarge", due.t_dl),
+        ("D2", "short_circuit", due.t_short and pins.current_above_short),
+        ("D1", "overcurrent", due.t_iov),
+        ("D3", "on", due.t_release),
+        ("D7 charger", "on", empty and pins.vm_below_cha),
+        ("D7 woken", "on", empty and old.woken and pins.vdd_above_dr),
+        ("D8", "on", (empty or asleep) and self_recovery and pins.vdd_above_dr),
+        ("D10", "on", reviving and pins.vdd_above_dr),
+        ("D11", "on", old.discharge == "locked" and not pins.vm_above_iov),
+        ("D10 fall-back", "overdischarge", reviving and not pins.vm_below_cha),
+        ("D6", "overdischarge", asleep and pins.pack_awake),
+        ("D5", "power_down", empty and pins.vm_above_pd and not pins.pack_awake),
+    )
+    return [(rule, target) for rule, target, applies in table if applies]
+
+
+def _first(state, rules, hits):
+    """The strongest rule and the state it leads to."""
+    if not rules:
+        return None, state
+    (winner, target), *losers = rules
+    hits += [f"{winner} beats {loser}" for loser, other in losers if other != target]
+    # A transition counts only if no other rule would have made it too.
+    if target != state and all(other != target for _, other in losers):
+        hits.append(f"{winner} {state} -> {target}")
+    return (winner if target != state else None), target
+
+
+def _corner_bins(old, new, pins, acted, fresh, conditions):
+    """The bins other than transitions and priorities. `fresh` timers stood at N-1."""
+    hits = []
+    for timer, rule in zip(TIMERS, ("C1", "C3", "D4", "D1", "D2", "D3"), strict=True):
+        if timer in fresh and rule in acted:
+            hits.append(f"{timer} acts at N")
+        could_act = rule != "C1" or old.charge != "overcharge"
+        if timer in fresh and could_act and not conditions[timer]:
+            hits.append(f"{timer} lapses at N-1")
+    if "D2" in acted and "t_short" not in fresh and old.seen[TIMERS.index("t_short")]:
+        hits.append("D2 late")
+    if old.hot != new.hot:
+        hits.append("T1 cool -> hot" if new.hot else "T1 hot -> cool")
+    if old.hot and pins.temp_above_trip and pins.temp_below_release:
+        hits.append("T1 beats its release")
+    if old.hot and old.discharge == "on":
+        if pins.vm_above_iov and not pins.vdd_above_cu:
+            hits.append("T2 discharge")
+        if pins.vm_below_cha and old.charge == "on" and not pins.vdd_low:
+            hits.append("T2 charge")
+    return hits

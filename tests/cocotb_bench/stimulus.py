@@ -1,0 +1,60 @@
+"""Seeded random comparator sequences with their expected outputs. It needs no simulator.
+
+To score any implementation of `xb_core`, such as a mutated netlist:
+
+    for trial in trials(seed=1):                  # with `tests/` on sys.path
+        configure(trial.delays, trial.self_recovery)
+        for inputs, expected, mask in trial.edges:    # each trial starts with a reset
+            assert (one_clock_edge(inputs) ^ expected) & mask == 0
+
+The words are those of `xbtwin_rtl.ports`, read after the edge with the inputs still held. The
+delays here are a few cycles long, so they leave the counters' upper bits alone: for those, feed
+`Scoreboard` long holds.
+"""
+
+import random
+from typing import NamedTuple
+
+from cocotb_bench.scoreboard import Scoreboard
+from xbtwin_rtl.delays import Delays
+from xbtwin_rtl.ports import COMPARATORS, INPUT_BIT
+
+#: How often an input is high, where an even chance would keep the core in one state.
+_RARE = {"temp_above_trip": 0.05, "vdd_low": 0.25, "vdd_below_dl": 0.3, "vdd_above_cu": 0.3}
+
+
+class Trial(NamedTuple):
+    delays: Delays
+    self_recovery: bool
+    #: (input word, expected output word, mask of the bits to compare) for each clock edge.
+    edges: list
+
+
+def trials(seed, count=60, length=300, covered=None):
+    """`count` trials of about `length` edges. `covered`, a Counter, collects the bins they hit."""
+    rng = random.Random(seed)
+    for index in range(count):
+        longest = rng.choice([2, 3, 3, 5, 9])
+        delays = Delays(*(rng.randint(1, longest) for _ in Delays._fields))
+        self_recovery = index % 2 == 0
+        board = Scoreboard(delays, self_recovery, covered)
+        edges = [(word, *board.edge(word)) for word in _words(rng, delays, length)]
+        yield Trial(delays, self_recovery, edges)
+
+
+def _words(rng, delays, length):
+    """Any comparators at all, possible in a circuit or not, held for about one of the delays."""
+    word, total, reset = 0, 0, True
+    while total < length:
+        for name in rng.sample(COMPARATORS, rng.choice([1, 2, 4, 7, len(COMPARATORS)])):
+            word &= ~INPUT_BIT[name]
+            word |= INPUT_BIT[name] * (rng.random() < _RARE.get(name, 0.5))
+        if reset:
+            yield from [word | INPUT_BIT["rst"]] * rng.choice([1, 1, 2])
+        delay = rng.choice(delays)
+        hold = rng.choice([1, 1, 1, 1, delay - 1, delay - 1, delay, delay, delay + 1])
+        if rng.random() < 0.03:
+            hold = 2 * max(delays) + 4  # long enough that `idle` is due
+        yield from [word] * hold
+        total += hold
+        reset = rng.random() < 0.03
