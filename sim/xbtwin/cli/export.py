@@ -5,6 +5,8 @@ from pathlib import Path
 
 from .common import add_json_option, print_json, print_table, quantity_option
 
+DEFAULT_CLOCK = 12e6
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("part", metavar="PART", help="a part's name, or a part file")
@@ -15,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--clock",
         metavar="F",
         type=quantity_option("Hz"),
-        default="12 MHz",
-        help="the frequency of clk, 32.768 kHz to 100 MHz (default: %(default)s)",
+        default=DEFAULT_CLOCK,
+        help="the frequency of clk, 32.768 kHz to 100 MHz (default: 12 MHz)",
     )
     add_json_option(parser)
 

@@ -1,0 +1,102 @@
+"""Running SymbiYosys and Yices on a target, and reading a verdict for each property."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from ..errors import ToolError
+from ..ports import COMPARATORS
+from ..yowasp import run_tool
+from .properties import COVERS, PROPERTIES, SOURCES
+from .targets import Target
+
+#: failed: there is a counterexample. not inductive: it breaks in the induction step, as a fault
+#: too deep for the base case does. not proved: its proof leans on a property that broke.
+Verdict = Literal["proved", "failed", "not inductive", "not proved", "reached", "not reached"]
+
+#: Steps searched from the start. Induction needs fewer; the rest finds real counterexamples.
+_DEPTH = {"prove": 8, "cover": 12}
+#: SymbiYosys's exit statuses for pass, fail and unknown.
+_PASS, _FAIL, _UNKNOWN = 0, 2, 4
+
+
+class Outcome(NamedTuple):
+    """The verdict on each property, or on each cover, of one target."""
+
+    title: str
+    verdicts: Mapping[str, Verdict]
+
+    @property
+    def ok(self) -> bool:
+        return all(verdict in ("proved", "reached") for verdict in self.verdicts.values())
+
+
+def prove(target: Target, folder: Path, mode: Literal["prove", "cover"] = "prove") -> Outcome:
+    """Prove the properties by induction, or reach the covers. Logs and traces stay in `folder`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    macros = {"COMPARATORS": ", ".join(COMPARATORS), **target.macros}
+    files = {
+        **SOURCES,
+        "design.v": target.verilog,
+        "settings.svh": "".join(f"`define {name} {text}\n" for name, text in macros.items()),
+    }
+    for name, text in {**files, "proof.sby": _configuration(target, mode, list(files))}.items():
+        (folder / name).write_text(text, encoding="utf-8")
+
+    done = run_tool("sby", ["-f", "proof.sby"], folder, check=False)
+    if done.returncode not in (_PASS, _FAIL, _UNKNOWN) or "DONE (" not in done.stdout:
+        raise ToolError(f"SymbiYosys failed on {target.title}:\n{done.stdout[-2000:]}")
+
+    def named(pattern: str) -> set[str]:
+        return set(re.findall(rf"{pattern} harness: (\w+)", done.stdout))
+
+    verdicts: dict[str, Verdict] = {}
+    if mode == "cover":
+        reached = named(r"Reached cover statement in step \d+ at")
+        verdicts = {name: "reached" if name in reached else "not reached" for name in COVERS}
+        return Outcome(target.title, verdicts)
+
+    failed, open_ = named(r"basecase: .* Assert failed in"), named("Assert failed in")
+    model = (folder / "proof/model/design_smt2.smt2").read_text(encoding="utf-8")
+    checked = set(re.findall(r"; yosys-smt2-assert \d+ (\w+)", model))
+    for name, _, _ in PROPERTIES:
+        if target.exported and name == "idle_sound":  # the export has no such port
+            continue
+        if name not in checked:
+            raise ToolError(f"Yosys dropped the property {name} from {target.title}.")
+        if done.returncode == _PASS:
+            verdicts[name] = "proved"
+        elif failed:
+            verdicts[name] = "failed" if name in failed else "not proved"
+        else:
+            verdicts[name] = "not inductive" if name in open_ else "not proved"
+    return Outcome(target.title, verdicts)
+
+
+def _configuration(target: Target, mode: str, files: list[str]) -> str:
+    exposed = " ".join(f"w:{name}" for name in target.registers)
+    script = [
+        "read_verilog design.v",
+        f"hierarchy -check -top {target.top}",
+        "proc -norom",
+        "flatten -noscopeinfo",
+        f"cd {target.top}",
+        "setattr -unset init",  # start from any register contents
+        *(f"rename {old} {new}" for new, old in target.registers.items() if old != new),
+        f"expose {exposed}",
+    ]
+    if not target.exported:
+        # `idle_sound` lists the registers, so there must be no others.
+        listed = f"{exposed} w:charge_en w:discharge_en" + " %u" * (len(target.registers) + 1)
+        script.append(f"select -assert-none t:$dff {listed} %ci1:+[Q] %d")
+    script += ["cd ..", "read_verilog -sv -formal harness.sv", "prep -flatten -top harness"]
+    sections = {
+        # Covers are sought with the assertions off, so that a broken core still gets a verdict.
+        "options": [f"mode {mode}", f"depth {_DEPTH[mode]}"]
+        + ["vcd off", "cover_assert off"] * (mode == "cover"),
+        "engines": ["smtbmc --keep-going yices" if mode == "prove" else "smtbmc yices"],
+        "script": script,
+        "files": files,
+    }
+    return "".join(f"[{name}]\n" + "\n".join(lines) + "\n\n" for name, lines in sections.items())

@@ -1,0 +1,89 @@
+"""What is proved: a Verilog text, where its registers are, and how the harness is set for it."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..catalogue import PARTS
+from ..delays import DELAY_WIDTH, REFERENCE_CLOCK, Delays
+from ..export import export_files
+from ..export.bundle import MODULE, MODULE_FILE
+from ..notation import format_si
+from ..ports import COMPARATORS
+from ..protector import CLOCK_RANGE, Protector
+from ..verilog import SIMULATION_TOP, simulation_verilog
+
+
+class Target(NamedTuple):
+    """`registers` maps the harness's names to the design's; `macros` are harness.sv's."""
+
+    title: str
+    top: str
+    verilog: str
+    registers: Mapping[str, str]
+    macros: Mapping[str, object]
+
+    @property
+    def exported(self) -> bool:
+        return self.top == MODULE
+
+
+def core_target() -> Target:
+    """The core that every engine runs, with any constant delays of one cycle or more."""
+    verilog = simulation_verilog()
+    registers = {"running": "running", "hot": "hot"}
+    registers |= {side: f"{side}.state" for side in ("charge", "discharge")}
+    # Amaranth numbers a timer's instance, as it shares its name with a delay input.
+    for path, name in re.findall(rf"module \\{SIMULATION_TOP}\.(\w+\.(t_\w+)\S*) ", verilog):
+        registers[f"{name}_count"] = f"{path}.count"
+    counts = [f"{name}_count" for name in Delays._fields]
+    macros = {
+        "DELAY_WIDTH": DELAY_WIDTH,
+        "BITS": DELAY_WIDTH + 2,
+        "COUNTS": f"wire [{DELAY_WIDTH - 1}:0] {', '.join(counts)}; "
+        f"wire [{len(counts) * DELAY_WIDTH - 1}:0] counts = {{{', '.join(counts)}}};",
+        "STEPS": _steps("{0}_count"),
+    }
+    return Target("the core, any delays", SIMULATION_TOP, verilog, registers, macros)
+
+
+def exported_target(protector: Protector) -> Target:
+    """The very file that `xbtwin export` writes for `protector`."""
+    delays = protector.delays._asdict()
+    registers = {"running": "core_running", "hot": "core_hot"}
+    registers |= {side: f"{side}_state" for side in ("charge", "discharge")}
+    registers |= {f"{name}_count": f"{name}_count" for name in delays}
+    verilog = export_files(protector)[MODULE_FILE]
+    bits = max(delays.values()).bit_length() + 3
+    macros = {
+        "EXPORTED": "",
+        "BITS": bits,
+        "COUNTS": " ".join(
+            f"wire {rest}" for rest in re.findall(r"reg (signed .*_count;)", verilog)
+        ),
+        "CONSTANTS": f"wire self_recovery = {int(protector.self_recovery)}; "
+        + " ".join(f"wire signed [`BITS-1:0] {n} = {bits}'d{v};" for n, v in delays.items()),
+        "PIN_CONNECTIONS": ", ".join(
+            f".{name}(pins[{bit}])" for bit, name in enumerate(reversed(COMPARATORS))
+        ),
+        "STEPS": _steps("{0}_count + {0} - 1"),
+    }
+    title = f"{protector.part.name} at {format_si(protector.clock, 'Hz', 9)}"
+    return Target(title, MODULE, verilog, registers, macros)
+
+
+def default_targets() -> list[Target]:
+    """The core; each distinct export at the reference clock; one at each end of the clock range."""
+    protectors = [Protector(part, REFERENCE_CLOCK) for part in PARTS.values()]
+    protectors += [Protector("XB3306D", clock) for clock in CLOCK_RANGE]
+    distinct: dict[object, Protector] = {}
+    for protector in protectors:
+        distinct.setdefault((protector.delays, protector.self_recovery), protector)
+    return [core_target(), *map(exported_target, distinct.values())]
+
+
+def _steps(formula: str) -> str:
+    return " ".join(
+        f"wire signed [`BITS-1:0] {name.removeprefix('t_')}_steps = {formula.format(name)};"
+        for name in Delays._fields
+    )
