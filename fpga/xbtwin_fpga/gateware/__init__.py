@@ -1,0 +1,1 @@
+"""What runs on the FPGA. `top.Prototype` joins the pieces."""

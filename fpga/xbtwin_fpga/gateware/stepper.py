@@ -1,0 +1,96 @@
+"""In the loop: a core that moves only when the host asks, and once for each request."""
+
+import functools
+import hashlib
+
+from amaranth import EnableInserter, Module, ResetInserter, Signal
+from amaranth.back import rtlil
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from xbtwin_rtl.core import ProtectorCore
+from xbtwin_rtl.ports import comparator_word, output_word
+
+from ..protocol import REPLY, REQUEST, SETTINGS, STEP, STEPPED, VERSION_BITS, Command
+from .status import STATUS, status_of
+
+
+@functools.cache
+def gateware_version() -> int:
+    """A hash of the stepper's logic and its core's, so that no change can go unannounced."""
+    logic = rtlil.convert(Stepper(version=0), emit_src=False)
+    return int(hashlib.sha256(logic.encode()).hexdigest(), 16) % 2**VERSION_BITS
+
+
+class Stepper(wiring.Component):
+    """Carries out requests in sequence. A repeat of the last gets the same reply and does nothing.
+
+    After power-up there is no session, and everything but `HELLO` is refused: a board that has
+    lost its core's state cannot carry on with a run.
+    """
+
+    def __init__(self, version: int) -> None:
+        self._version = version
+        super().__init__(
+            {
+                "requests": In(stream.Signature(REQUEST)),
+                "replies": Out(stream.Signature(REPLY)),
+                "status": Out(STATUS),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        request, reply = self.requests.payload, self.replies.payload
+        step, stepped = Signal(STEP), Signal(STEPPED)
+        sequence, given = Signal.like(request.sequence), Signal.like(step.edges)
+        edge, in_session, greeting = Signal(), Signal(), Signal()
+
+        core = ProtectorCore()
+        m.submodules.core = EnableInserter(edge)(ResetInserter(step.inputs[-1])(core))
+        levels = output_word(core)[:-1]  # all but `idle`
+        before = Signal.like(levels)
+        m.d.comb += [
+            comparator_word(core).eq(step.inputs),
+            stepped.outputs.eq(output_word(core)),
+            stepped.edges.eq(given),
+            reply.sequence.eq(sequence),
+            reply.refused.eq(~in_session),
+            reply.result.eq(stepped),
+            self.status.eq(status_of(core)),
+        ]
+        with m.If(greeting):
+            m.d.comb += reply.result.eq(self._version)
+
+        with m.FSM():
+            with m.State("wait"):
+                m.d.comb += self.requests.ready.eq(1)
+                with m.If(self.requests.valid):
+                    m.next = "reply"
+                    m.d.sync += sequence.eq(request.sequence)
+                    is_next = request.sequence == (sequence + 1)[: len(sequence)]
+                    with m.If(request.command == Command.HELLO):
+                        m.d.sync += [in_session.eq(1), greeting.eq(1)]
+                    with m.Elif(in_session & is_next):
+                        m.d.sync += greeting.eq(0)
+                        for code, name in enumerate(SETTINGS, Command.SET.value):
+                            with m.If(request.command == code):
+                                m.d.sync += getattr(core, name).eq(request.argument)
+                        with m.If(request.command == Command.CLOCK):
+                            m.d.sync += [step.eq(request.argument), given.eq(0)]
+                            m.d.sync += before.eq(levels)
+                            m.next = "clock"
+                    with m.Elif(request.sequence != sequence):
+                        m.d.sync += in_session.eq(0)
+            with m.State("clock"):
+                settled = step.until_idle & core.idle & (given != 0)
+                with m.If((given == step.edges) | (levels != before) | settled):
+                    m.next = "reply"
+                with m.Else():
+                    m.d.comb += edge.eq(1)
+                    m.d.sync += given.eq(given + 1)
+            with m.State("reply"):
+                m.d.comb += self.replies.valid.eq(1)
+                with m.If(self.replies.ready):
+                    m.next = "wait"
+        return m
