@@ -15,9 +15,14 @@ from .table import Table, listed
 from .timing import time_columns
 
 _SETTING = re.compile(r"\b(range|limit|set|setpoint|control|density)\b")
-_COUNTER = re.compile(r"^(index|sample|samples|sequence|row|no|n|d\d( d\d)?)$")
-_CYCLER = re.compile(r"test ?time|dpt ?time|\b(ecell|ewe)\b")
-_CYCLER_HINTS = (r"\bstep", r"^cyc", r"capacity", r"(total|cumulative) time", r"^(status|state)$")
+_COUNTER = re.compile(r"^(index|sample|samples|sequence|row|no|n|x|d\d( d\d)?)$")
+_CYCLER_MARKS = {
+    r"\b(test ?time|dpt ?time|ecell|ewe)\b": 2,
+    r"\bstep": 1,
+    r"^cyc": 1,
+    r"capacity": 1,
+    r"(total|cumulative) time": 1,
+}
 
 
 def current_columns(layout: Layout) -> list[Heading]:
@@ -108,11 +113,14 @@ def _writes_amperes(layout: Layout, column: Heading) -> str | None:
     return None
 
 
-def is_cycler_log(layout: Layout) -> bool:
+def cycler_marks(layout: Layout) -> int:
+    """How strongly the headings suggest a battery cycler: 1 is a hint, and 2 is enough."""
     names = [column.name for column in layout.headings]
-    hints = sum(any(re.search(hint, name) for name in names) for hint in _CYCLER_HINTS)
-    has_voltage = any(column.quantity == "voltage" for column in layout.headings)
-    return any(map(_CYCLER.search, names)) or hints + has_voltage >= 2
+    return sum(
+        weight
+        for mark, weight in _CYCLER_MARKS.items()
+        if any(re.search(mark, name) for name in names)
+    )
 
 
 def cycler_sign(name: str, current: Floats, voltage: Floats | None, notes: Notes) -> int:

@@ -86,7 +86,7 @@ def fold(text: str) -> str:
 
 
 def find_unit(text: str) -> Unit | None:
-    return _UNITS.get(fold(text).strip("()[] ").removeprefix("in "))
+    return _UNITS.get(fold(text).strip("()[] ").removeprefix("in ").replace(" ", ""))
 
 
 def parse_heading(index: int, text: str, below: str = "") -> Heading:
@@ -94,9 +94,10 @@ def parse_heading(index: int, text: str, below: str = "") -> Heading:
     folded = fold(text)
     # BioLogic's Ns is the number of the sequence, not nanoseconds.
     name, unit, odd = (folded, None, "") if folded == "ns" else _split(folded)
-    if (trace := _SPICE_TRACE.fullmatch(folded)) and (unit is None or name == "v"):
-        if unit is None or unit.quantity != "voltage":
-            name, unit, odd = trace[1][0], VOLT if trace[1] == "v" else AMPERE, ""
+    trace = _SPICE_TRACE.fullmatch(folded)
+    # V(a) is the voltage of a node, but I(mA) and V(mV) give units.
+    if trace and (unit is None or (name == "v" and unit.quantity != "voltage")):
+        name, unit, odd = trace[1][0], VOLT if trace[1] == "v" else AMPERE, ""
     if unit is None and below:
         unit = find_unit(below)
         odd = "" if unit else below

@@ -15,6 +15,7 @@ COMMENT = r"^\s*\"?(#|//|\*|%|; *[A-Za-z])"
 #: In order of preference. A space stands for any run of spaces and tabs.
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
 _SAMPLE_ROWS = 60
+_DIGITS = str.maketrans("023456789", "111111111")
 
 Row = list[str]
 
@@ -39,9 +40,9 @@ class Layout:
         return _commonest_kind(self.cells(column))
 
 
-def find_layout(lines: list[str]) -> Layout | None:
+def find_layout(lines: list[str], separator: str | None = None) -> Layout | None:
     """`None` if the lines hold no rows of numbers."""
-    separator = _separator(lines)
+    separator = separator or _separator(lines)
     rows = [_split(line, separator) for line in lines]
     numeric = [i for i, row in enumerate(rows) if _values(row) and not re.match(COMMENT, lines[i])]
     if not numeric:
@@ -50,6 +51,8 @@ def find_layout(lines: list[str]) -> Layout | None:
     shapes = Counter(_values(rows[i]) for i in reversed(numeric[-_SAMPLE_ROWS:]))
     filled = max(shapes, key=lambda shape: shapes[shape] * len(shape))
     data = [i for i in numeric if _is_data(rows[i], filled)]
+    if not data:
+        return None
     header, units = _header(lines[: data[0]], separator, filled)
     if header is None and len(data) > 2:
         # A line of bare numbers among the titles can pass for the first row.
@@ -98,9 +101,6 @@ def _kind(cell: str) -> Kind | None:
     return _kind_of_shape(cell[:61].translate(_DIGITS))
 
 
-_DIGITS = str.maketrans("023456789", "111111111")
-
-
 def _commonest_kind(cells: list[str]) -> Kind | None:
     kinds = Counter(_kind(cell) for cell in cells if not re.match(MISSING, cell))
     return max(kinds, key=lambda kind: (kinds[kind], kind is not None), default=None)
@@ -117,19 +117,21 @@ def _is_data(row: Row, filled: tuple[int, ...]) -> bool:
 
 
 def _separator(lines: list[str]) -> str:
-    """The separator under which the most text reads as values."""
+    """Each of the last lines votes for the separators under which most of it reads as values."""
     filled = [line for line in lines if line.strip(' \t,;"')]
-    tail = filled[-_SAMPLE_ROWS:]
-
-    def score(separator: str) -> int:
-        cells = (cell for line in tail for cell in _split(line, separator))
-        return sum(len(cell) + 1 for cell in cells if _kind(cell))
-
-    best = max(SEPARATORS, key=score)
+    votes = dict.fromkeys(SEPARATORS, 0)
+    for line in filled[-_SAMPLE_ROWS:]:
+        scores = {}
+        for separator in SEPARATORS:
+            values = [cell for cell in _split(line, separator) if _kind(cell)]
+            scores[separator] = len(",".join(values)), len(values) > 1
+        for separator, score in scores.items():
+            votes[separator] += score[0] * (score == max(scores.values()))
+    best = max(votes, key=votes.__getitem__)
     # "0,5" is two columns, unless it stands under a lone heading: then the comma is decimal.
-    if best == "," and score("\t") == score(","):
-        titles = [line for line in filled if not _kind(line)]
-        if titles and "," not in titles[-1] and parse_heading(0, titles[-1]).unit:
+    if best == "," and filled and _kind(filled[-1]):
+        title = next((line for line in reversed(filled) if not _kind(line)), "")
+        if "," not in title and parse_heading(0, title).quantity:
             return "\t"
     return best
 
@@ -141,19 +143,20 @@ def _header(
     units = nearest = None
     for i in reversed(range(len(above))):
         row = _names(above[i], separator)
-        cells = [cell for cell in row if cell]
-        if not cells or len(row) < min(2, len(filled)):
+        if not any(row) or len(row) < min(2, len(filled)):
             continue
-        headings = [parse_heading(0, cell) for cell in cells]
-        named = any(h.quantity and not find_unit(h.text) for h in headings)
-        if units is None and nearest is None and not named and any(map(find_unit, cells)):
-            units = i
-        elif units is not None:
+        if units is not None:
             return (i, units) if len(row) > max(filled) else (units, units)
-        elif named and not _values(row) and (separator != " " or len(row) <= max(filled) + 2):
+        names = [parse_heading(at, cell) for at, cell in enumerate(row) if not find_unit(cell)]
+        named = {heading.quantity for heading in names} - {None}
+        values, adjacent = set(_values(row)), i == len(above) - 1
+        # Spaces split a title into words, and any word might be a name.
+        fits = separator != " " or len(row) <= max(filled) + 2
+        if named and fits and (not values or (adjacent and "time" in named)):
             return i, None
-        elif nearest is None and not _values(row) and len(row) == max(filled) + 1:
-            nearest = None if re.match(COMMENT, above[i]) else i
-    if units is not None:
-        return units, units
-    return None if named_only else nearest, None
+        if nearest is None and not named and len(names) < len(row) and values.isdisjoint(filled):
+            units = i if fits else None
+        elif nearest is None and not values and len(row) > max(filled):
+            plain = not re.match(COMMENT, above[i]) and (separator != " " or (adjacent and fits))
+            nearest = i if plain and not named_only else None
+    return (nearest, None) if units is None else (units, units)

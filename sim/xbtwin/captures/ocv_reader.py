@@ -1,5 +1,6 @@
 """From a table to an open-circuit voltage curve."""
 
+import re
 from os import PathLike
 
 import numpy as np
@@ -37,7 +38,7 @@ def read_points(path: str | PathLike[str], notes: Notes) -> tuple[Floats, Floats
         raise Ambiguous(f"{table.name} has no one column of SoC or time in {listed(headings)}.")
     axis = found[0]
     lines, values = read_rows(table, [_field(table, axis), _field(table, voltage)], notes)
-    keep = complete_rows(table.name, lines, values, notes)
+    keep = complete_rows(table.name, lines, {str(axis): values[0], str(voltage): values[1]}, notes)
     lines, x, volts = lines[keep], values[0][keep], values[1][keep]
     volts = _volts(table, voltage, lines, volts, notes)
     rising = volts[x.argmax()] > volts[x.argmin()]
@@ -52,15 +53,20 @@ def read_points(path: str | PathLike[str], notes: Notes) -> tuple[Floats, Floats
 
 
 def _field(table: Table, column: Heading) -> Field:
-    return number_field(table, column, None)
+    decimal = None
+    if column.unit and column.unit.symbol == "mV":
+        # No cell has 4.2 mV, so the mark in 4,200 or 4.200 stands between thousands.
+        marks = {m[1] for c in table.layout.cells(column) if (m := re.match(r"\d([.,])\d{3}$", c))}
+        decimal = {",": ".", ".": ","}.get("".join(marks)) if table.sheet is None else None
+    return number_field(table, column, decimal)
 
 
 def _voltage_column(table: Table) -> Heading:
     headings = table.layout.headings
     found = [h for h in headings if h.quantity == "voltage"]
     found = [h for h in found if "ocv" in h.name.split()] or found
-    if not found:
-        unnamed = [h for h in headings if not h.quantity and table.layout.kind(h) == "number"]
+    unnamed = [h for h in headings if not h.quantity and table.layout.kind(h) == "number"]
+    if unnamed and not found:
         _, columns = read_rows(table, [_field(table, h) for h in unnamed], Notes())
         # A state of charge or a time starts near zero, and a cell's voltage does not.
         found = [
@@ -138,7 +144,8 @@ def _from_log(
     told = Notes()
     timed = clock._replace(unit=clock.unit or SECOND)
     lines, time, values = read_timed(table, timed, fields, options, told)
-    keep = complete_rows(table.name, lines, [time, *values], told)
+    columns = dict(zip(map(str, (clock, voltage, *currents)), (time, *values), strict=True))
+    keep = complete_rows(table.name, lines, columns, told)
     keep[keep] = forward_rows(table.name, lines[keep], time[keep], options, told)[0]
     notes.say(f"Time is {clock}.")
     for warning in told.warnings:

@@ -13,13 +13,18 @@ from .rows import Floats, Lines
 Mask = NDArray[np.bool_]
 
 
-def complete_rows(name: str, lines: Lines, columns: list[Floats], notes: Notes) -> Mask:
+def complete_rows(name: str, lines: Lines, columns: dict[str, Floats], notes: Notes) -> Mask:
     """The rows that have a value in every one of these columns."""
-    keep: Mask = ~np.logical_or.reduce([np.isnan(column) for column in columns])
-    if not keep.all():
-        notes.warn(f"Dropped {_rows(lines[~keep])}: a value is missing there.")
-    if keep.sum() < 2:
-        raise InputError(f"{name} has {count(keep.sum(), 'complete row')}. It needs at least 2.")
+    keep = np.ones(len(lines), bool)
+    for column, values in columns.items():
+        missing = np.isnan(values) & keep
+        if missing.any():
+            keep &= ~missing
+            if not keep.any():
+                raise InputError(f"{name}: {column} has no values. Export the measurement again.")
+            notes.warn(f"Dropped {_rows(lines[missing])}: {column} has no value there.")
+    if (rows := int(np.count_nonzero(keep))) < 2:
+        raise InputError(f"{name} has {count(rows, 'complete row')}. It needs at least 2.")
     return keep
 
 
@@ -53,9 +58,10 @@ def _one_run(name: str, lines: Lines, time: Floats, keep: Mask, options: Capture
     if not keep.all():
         lines, time = lines[keep], time[keep]
     falls = 1 + np.flatnonzero(time[1:] < time[:-1])
-    # A run goes back to about the first row's time, and has more than one row.
-    restarts = falls[time[falls] - time[0] <= 0.01 * (time[falls - 1] - time[0])]
-    restarts = restarts[(np.diff(restarts, append=len(time)) > 1) & (restarts > 1)]
+    # A run goes back to about the first row's time, and its second row has not caught up.
+    restarts = falls[time[falls] - time[0] <= 0.2 * (time[falls - 1] - time[0])]
+    restarts = restarts[restarts < len(time) - 1]
+    restarts = restarts[time[restarts + 1] <= time[restarts - 1]]
     bounds = [0, *restarts, len(time)]
     if options.run is None and len(restarts) and len(restarts) == len(falls):
         raise Ambiguous(
@@ -89,7 +95,7 @@ def note_spacing(lines: Lines, time: Floats, notes: Notes) -> None:
     """Say where stamps repeat, and where an evenly sampled capture has lost samples."""
     steps = np.diff(time)
     repeated = steps == 0
-    if 4 * repeated.sum() > len(steps):
+    if 4 * np.count_nonzero(repeated) > len(steps):
         notes.warn(
             f"The time repeats in {_rows(lines[1:][repeated])}, so those samples last no time. "
             f"If the stamps are only rounded, set {spell('sample_rate', '100 kHz')}."

@@ -8,7 +8,7 @@ import numpy as np
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
 
-from .current import amperes_per_unit, choose_current, cycler_sign, is_cycler_log
+from .current import amperes_per_unit, choose_current, cycler_marks, cycler_sign
 from .layout import SEPARATORS
 from .notes import Notes, count
 from .options import Ambiguous, CaptureOptions, spell
@@ -29,8 +29,8 @@ def read_samples(
     column = choose_current(table, clock, options)
     size = amperes_per_unit(table, column, options.scale, notes)
     fields = [number_field(table, column, options.decimal)]
-    cycler = options.invert is None and column.quantity == "current" and is_cycler_log(layout)
-    if cycler and (volts := [h for h in layout.headings if h.quantity == "voltage"]):
+    marks = cycler_marks(layout) if options.invert is None and column.quantity == "current" else 0
+    if marks and (volts := [h for h in layout.headings if h.quantity == "voltage"]):
         fields.append(replace(number_field(table, volts[0], options.decimal), required=False))
 
     if clock:
@@ -42,7 +42,7 @@ def read_samples(
         ignored = "".join(f"; {unused} is ignored" for unused in time_columns(layout)[:1])
         notes.say(f"Time counts the rows at {format_si(options.sample_rate, 'Hz')}{ignored}.")
 
-    keep = complete_rows(table.name, lines, [time, values[0]], notes)
+    keep = complete_rows(table.name, lines, {str(clock): time, str(column): values[0]}, notes)
     if not keep.all():
         lines, time, values = lines[keep], time[keep], [each[keep] for each in values]
     keep, stray = forward_rows(table.name, lines, time, options, notes)
@@ -60,14 +60,17 @@ def read_samples(
     note_spacing(lines, time, notes)
 
     current = values[0]
-    if not float(np.abs(current).max()) * abs(size) < 1e30:
+    if not float(max(current.max(), -current.min())) * abs(size) < 1e30:
         raise InputError(f"scale is {options.scale:g}, which is too large for {table.name}.")
-    if cycler:
+    negative = current.min() < 0 and np.dot(current[1:], np.diff(time)) < 0
+    if options.invert is None and size < 0:
+        notes.say("The sign is inverted by the negative scale.")
+    elif marks > 1 or (marks and negative):
         size *= cycler_sign(table.name, current, values[1] if values[1:] else None, notes)
     elif options.invert:
         size = -size
         notes.say("The sign is inverted, as asked: discharge is negative in the file.")
-    elif options.invert is None and size * np.dot(current[1:], np.diff(time)) < 0:
+    elif options.invert is None and negative:
         notes.warn(
             "Positive is taken as discharge, so on balance this capture charges the cell. If "
             f"discharge is negative in the file, set {spell('invert', True)}."

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,13 +18,24 @@ from .headings import Heading, quoted
 from .layout import COMMENT, Layout
 from .notes import Notes, count
 from .options import Ambiguous, spell
-from .table import Table, check_length
+from .table import Table, check_length, occurrences
 from .values import MISSING, decimal_marks, numbers
 
 Floats = NDArray[np.float64]
 Lines = NDArray[np.int32]
 # Instruments write 9.9E37 for a reading beyond their range.
 _OVERLOAD = 1e30
+_REMARK = r'(?i)^[\s"]*(step information|total|sum|average|mean)\b'
+_THREADS = 4
+
+
+class _Block(NamedTuple):
+    text: bytes
+    first_line: int
+    lines: int
+
+    def numbers(self) -> pl.Expr:
+        return pl.int_range(self.first_line, self.first_line + self.lines, dtype=pl.Int32)
 
 
 @dataclass(frozen=True)
@@ -50,90 +64,96 @@ def read_rows(table: Table, fields: Sequence[Field], notes: Notes) -> tuple[Line
     lines: list[Lines] = []
     values: list[list[Floats]] = [[] for _ in fields]
     texts, first_text = 0, ""
-    wanted = sorted({field.column.position for field in fields})
-    for start, block in _body(table):
-        cells = _even_cells(block, start, table.layout, wanted)
-        parsed = [] if cells is None else _parse(cells, fields)
-        if cells is None or any(
-            field.required and column.has_nulls()
-            for field, column in zip(fields, parsed, strict=True)
-        ):
-            cells, text = _uneven_cells(block, start, table, wanted)
-            if len(text) and not texts:
-                first_text = f"line {text['line'][0]}: {quoted(text['text'][0])}"
-            texts += len(text)
-            parsed = _parse(cells, fields)
-        lines.append(cells["line"].to_numpy())
-        for field, column, parts in zip(fields, parsed, values, strict=True):
-            parts.append(_checked(table, field, cells, column))
+    blocks = _body(table)
+    with ThreadPoolExecutor(_THREADS) as pool:
+        while batch := list(islice(blocks, _THREADS)):
+            for numbered, columns, text in pool.map(partial(_read_block, table, fields), batch):
+                lines.append(numbered)
+                for parts, column in zip(values, columns, strict=True):
+                    parts.append(column)
+                if len(text) and not texts:
+                    first_text = f"line {text['line'][0]}: {quoted(text['text'][0])}"
+                texts += len(text)
+    if table.layout.header_line is None and table.layout.skip:
+        notes.warn(f"Skipped {count(table.layout.skip, 'line')} at the top, as titles.")
     if texts:
         notes.warn(f"Skipped {count(texts, 'line')} of text among the rows, first {first_text}.")
     # Each column's blocks are let go as it is joined, which keeps the peak of memory low.
     return np.concatenate(lines), [np.concatenate(values.pop(0)) for _ in fields]
 
 
-def _body(table: Table) -> Iterator[tuple[int, bytes]]:
-    """Each block below the headings, with the number of its first line."""
+def _body(table: Table) -> Iterator[_Block]:
+    """The text below the headings."""
     line = table.layout.skip + 1
-    for i, block in enumerate(table.blocks()):
+    for i, text in enumerate(table.blocks()):
         if i == 0:
-            block = block.split(b"\n", table.layout.skip)[-1]
-        block = block if block.endswith(b"\n") else block + b"\n"
-        yield line, block
-        line += block.count(b"\n")
+            text = text.split(b"\n", table.layout.skip)[-1]
+        text = text if text.endswith(b"\n") else text + b"\n"
+        block = _Block(text, line, occurrences(text, "\n"))
+        line += block.lines
         check_length(table.name, line - 1)
+        yield block
+
+
+def _read_block(
+    table: Table, fields: Sequence[Field], block: _Block
+) -> tuple[Lines, list[Floats], pl.DataFrame]:
+    wanted = sorted({field.column.position for field in fields})
+    cells, text = _even_cells(block, table.layout, wanted), pl.DataFrame()
+    parsed = [] if cells is None else _parse(cells, fields)
+    if cells is None or any(parsed[i].has_nulls() for i, f in enumerate(fields) if f.required):
+        cells, text = _uneven_cells(block, table, wanted)
+        parsed = _parse(cells, fields)
+    columns = [_checked(table, field, cells, parsed[i]) for i, field in enumerate(fields)]
+    return cells["line"].to_numpy(), columns, text
 
 
 def _parse(cells: pl.DataFrame, fields: Sequence[Field]) -> list[pl.Series]:
     return [field.parse(cells[str(field.column.position)]) for field in fields]
 
 
-def _even_cells(block: bytes, start: int, layout: Layout, wanted: list[int]) -> pl.DataFrame | None:
+def _even_cells(block: _Block, layout: Layout, wanted: list[int]) -> pl.DataFrame | None:
     """The fast way, for a block in which every line is a row of the same width."""
-    separator, rows = layout.separator.encode(), block.count(b"\n")
-    first = block[: block.index(b"\n")]
+    separator, text = layout.separator.encode(), block.text
+    first = text[: text.index(b"\n")]
     width = first.count(separator) + 1
     if (
-        block.count(separator) != rows * (width - 1)
-        or not wanted[-1] < width
-        or first.rstrip(separator).count(separator) >= len(layout.headings)
-        or (b"#" in block and (b"\n#" in block or block.startswith(b"#")))
-        or (separator == b" " and (b"\t" in block or b"" in first.rstrip().split(b" ")))
+        occurrences(text, layout.separator) != block.lines * (width - 1)
+        or wanted[-1] >= width
+        or (b"#" in text and (b"\n#" in text or text.startswith(b"#")))
+        or (separator == b" " and (b"\t" in text or b"  " in text or first.startswith(b" ")))
     ):
         return None
     try:
         # The leading line of names keeps Polars from taking the text for compressed data.
         cells = pl.read_csv(
-            separator.join(b"%d" % i for i in range(width)) + b"\n" + block,
+            b"".join([separator.join(b"%d" % i for i in range(width)), b"\n", text]),
             separator=layout.separator,
             columns=wanted + list(range(len(layout.headings), width)),
             infer_schema=False,
         )
     except pl.exceptions.PolarsError:
         return None
-    if len(cells) != rows or any(spare.count() for spare in cells.get_columns()[len(wanted) :]):
+    if len(cells) != block.lines or any(map(pl.Series.count, cells.get_columns()[len(wanted) :])):
         return None
-    return cells.with_columns(line=pl.int_range(start, start + rows, dtype=pl.Int32))
+    return cells.with_columns(line=block.numbers())
 
 
 def _uneven_cells(
-    block: bytes, start: int, table: Table, wanted: list[int]
+    block: _Block, table: Table, wanted: list[int]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows of any block, and its lines of text. Blank lines are neither."""
     separator, width = table.layout.separator, len(table.layout.headings)
-    frame = pl.Series("text", [block[:-1].decode()]).str.split("\n").explode().to_frame()
-    text, cells = pl.col("text"), pl.col("cells")
-    frame = frame.with_columns(line=pl.int_range(start, start + len(frame), dtype=pl.Int32))
-    frame = frame.filter(text.str.contains(r'[^\s,;|"`]'))
+    text, cells, mark = pl.col("text"), pl.col("cells"), re.escape(separator)
+    frame = pl.Series("text", [block.text[:-1].decode()]).str.split("\n").explode().to_frame()
+    frame = frame.with_columns(line=block.numbers()).filter(text.str.contains(r'[^\s,;|"`]'))
     # A spreadsheet's #N/A or #REF! is a cell of a row, not the start of a comment.
-    comment = text.str.contains(COMMENT) & ~text.str.contains(r"^\W*#[A-Z/0]+[!?A]")
-    numeric = text.str.contains(rf'(^|[{re.escape(separator)}])[\s"(]*[-+−]?[.,]?\d')
-    is_row = (numeric | text.str.strip_chars().str.contains(MISSING)) & ~comment
+    comment = text.str.contains(COMMENT) & ~text.str.contains(r"^\W*#([A-Z/0]+[!?]|N/A)")
+    numeric = text.str.contains(rf'(^|{mark})[\s"(]*[-+−]?([.,]?\d|(?i:inf|nan)\b)')
+    is_row = (numeric | text.str.contains(MISSING)) & ~comment & ~text.str.contains(_REMARK)
     if separator == " ":
-        is_row &= ~text.str.contains(r"(?i)^\s*step information")
         split = text.str.extract_all(r'"[^"]*"|\S+')
-    elif b'"' in block:
-        mark = re.escape(separator)
+    elif b'"' in block.text:
         split = (text + separator).str.extract_all(rf'( *"([^"]|"")*" *|[^{mark}]*){mark}')
     else:
         split = text.str.split(separator)
@@ -156,8 +176,10 @@ def _uneven_cells(
 def _checked(table: Table, field: Field, cells: pl.DataFrame, values: pl.Series) -> Floats:
     array: Floats = values.to_numpy()
     doubtful = np.flatnonzero(~(np.abs(array) < _OVERLOAD))
-    if not field.required or not len(doubtful):
+    if not len(doubtful):
         return array
+    if not field.required:
+        return np.where(np.abs(array) < _OVERLOAD, array, np.nan)
     texts = cells[str(field.column.position)].gather(doubtful).fill_null("").str.strip_chars()
     bad = (~texts.str.contains(MISSING)).arg_true()
     if not len(bad):
@@ -165,7 +187,7 @@ def _checked(table: Table, field: Field, cells: pl.DataFrame, values: pl.Series)
     cell, row = texts[bad[0]], int(doubtful[bad[0]])
     where = f"{table.name}, line {cells['line'][row]}, {field.column}: {quoted(cell)}"
     if not np.isnan(array[row]):
-        raise InputError(f"{where} marks an overload. Measure again on a wider range.")
+        raise InputError(f"{where} is no reading, but an overload. Measure on a wider range.")
     if re.fullmatch(r"[-+]?\d{1,3}[.,]\d{3}", cell):
         raise Ambiguous(
             f"{where} could have a decimal mark or a thousands mark.",

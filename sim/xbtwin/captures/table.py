@@ -6,6 +6,8 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from xbtwin_rtl.errors import InputError
 
 from ..text import open_input, read_blocks
@@ -16,7 +18,7 @@ from .workbook import is_workbook, read_sheets
 
 MAX_LINES = 30_000_000
 MAX_BYTES = 4_000_000_000
-BLOCK_BYTES = 1 << 23
+BLOCK_BYTES = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,14 @@ def open_table(path: str | PathLike[str], sheet: str | int | None, holding: str)
     if first.count(b"\n") * Path(path).stat().st_size > len(first) * MAX_LINES / 2:
         lines = 0
         for block in blocks():
-            lines += block.count(b"\n")
+            lines += occurrences(block, "\n")
             check_length(str(path), lines)
     return Table(str(path), _need_layout(str(path), first), blocks)
+
+
+def occurrences(block: bytes, letter: str) -> int:
+    """Several times faster than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(letter)))
 
 
 def check_length(name: str, lines: int) -> None:
@@ -77,12 +84,13 @@ def check_length(name: str, lines: int) -> None:
         )
 
 
-def _layout(text: bytes) -> Layout | None:
-    return find_layout([line.decode() for line in text.split(b"\n", HEAD_LINES)[:HEAD_LINES]])
+def _layout(text: bytes, separator: str | None) -> Layout | None:
+    lines = text.split(b"\n", HEAD_LINES)[:HEAD_LINES]
+    return find_layout([line.decode() for line in lines], separator)
 
 
-def _need_layout(name: str, text: bytes) -> Layout:
-    layout = _layout(text)
+def _need_layout(name: str, text: bytes, separator: str | None = None) -> Layout:
+    layout = _layout(text, separator)
     if layout is None:
         problem = f"has no rows of numbers in its first {HEAD_LINES} lines"
         raise InputError(
@@ -95,7 +103,7 @@ def _need_layout(name: str, text: bytes) -> Layout:
 def _open_sheet(path: str | PathLike[str], wanted: str | int | None, holding: str) -> Table:
     sheets = read_sheets(path)
     if wanted is None:
-        layouts = {name: layout for name, text in sheets.items() if (layout := _layout(text))}
+        layouts = {name: at for name, text in sheets.items() if (at := _layout(text, "\t"))}
         names = [n for n, at in layouts.items() if holding in (h.quantity for h in at.headings)]
         names = names or list(layouts) or list(sheets)[:1]
     else:
@@ -111,4 +119,4 @@ def _open_sheet(path: str | PathLike[str], wanted: str | int | None, holding: st
             f"Choose one with {spell('sheet', names[0])}.",
         )
     name, text = f"{path}, sheet {quoted(names[0])}", sheets[names[0]]
-    return Table(name, _need_layout(name, text), lambda: iter([text]), names[0])
+    return Table(name, _need_layout(name, text, "\t"), lambda: iter([text]), names[0])

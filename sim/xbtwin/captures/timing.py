@@ -95,6 +95,8 @@ def read_timed(
     """Each row's line, its time in seconds from any origin, and its other fields."""
     layout = table.layout
     kind = layout.kind(column)
+    if kind is None:
+        raise InputError(f"{table.name}: {column} holds no times. Name one that does.")
     if kind == "date":
         notes.say(f"Time is {column}, as dates.")
         return _read_dated(table, column, others, options, notes)
@@ -125,11 +127,14 @@ def _numeric_unit(table: Table, column: Heading, notes: Notes) -> Unit:
     if column.unit and column.unit.quantity == "time":
         notes.say(f"Time is {column}, in {column.unit.symbol}.")
         return column.unit
-    mend = spell("time_unit", "d" if "date" in column.name else "ms")
-    # Twelve digits are no count of seconds, and a spreadsheet counts its dates in days.
-    if column.unit or column.odd_unit or "date" in column.name or re.match(r"\d{12}", cells[0]):
+    # A spreadsheet counts its dates in days (this century's start at 36526), and twelve digits
+    # are no count of seconds.
+    serial = "date" in column.name or re.match(r"(3[6-9]|[45]\d)\d{3}\b", cells[0])
+    mend = spell("time_unit", "d" if serial else "ms")
+    if column.unit or column.odd_unit or serial or re.match(r"\d{12}", cells[0]):
         raise Ambiguous(
-            f"{table.name}: {column} has no known unit of time.", f"Give it with {mend}."
+            f"{table.name}: {column} starts at {quoted(cells[0])}, in no known unit of time.",
+            f"Give the unit, such as {mend}.",
         )
     notes.warn(f"Time is {column}, which has no unit: read as seconds. If not, set {mend}.")
     return SECOND

@@ -49,7 +49,7 @@ def kind_of(cell: str) -> Kind | None:
     match = re.fullmatch(_NUMBER, cell)
     if match and (not match[3] or match[3] in PREFIXES or find_unit(match[3])):
         digits = match[1].strip().lstrip("+-")
-        if re.fullmatch(r"(\d{1,3}([.,' ]\d{3})+|\d*)([.,]\d*)?", digits):
+        if re.fullmatch(r"(\d{1,3}([.,' ]\d{3})+|\d*)(\.\d*|,\d+)?", digits):
             return "number"
     return None
 
