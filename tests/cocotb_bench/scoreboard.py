@@ -6,7 +6,8 @@ decide. `stimulus.py` pairs it with seeded random inputs.
 
 Four facts about the ports are not in the rules. After an edge in reset both enables are low,
 `pull_up` is high and `state` is unpowered. The next edge already applies the rules, from locked.
-The pulls and `power_down` follow the discharge side even when hot. `idle` may lag, never lead.
+The pulls and `power_down` follow the discharge side even when hot. `idle` may lag, never lead,
+and need not rise in reset.
 """
 
 import functools
@@ -124,7 +125,7 @@ class Scoreboard:
         if self._settled_for or self._essence(self._ahead[0]) == self._essence(self.memory):
             self._settled_for += 1
         # A core may let a delay that no longer matters run out before it calls itself idle.
-        overdue = self._settled_for > max(self.delays) + 1
+        overdue = self._settled_for > max(self.delays) + 1 and self.memory.powered
         certain = overdue or not self._settled_for
         return self.memory.outputs | IDLE_BIT * overdue, IDLE_BIT - 1 | IDLE_BIT * certain
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError, suggest
+from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.ports import CONTROLS, INPUT_BIT
 
 OUTPUTS = (*CONTROLS, "state", "idle")
@@ -13,9 +14,9 @@ PORTS = ("clk", *INPUT_BIT, *OUTPUTS)
 ESSENTIAL = ("clk", "rst", "charge_en", "discharge_en")
 #: A design need not declare that it lacks these. A missing comparator may be a misspelt one.
 OPTIONAL = tuple(name for name in OUTPUTS if name not in ESSENTIAL)
-#: The longest lag, in seconds, that leaves room in the shortest tabled delay, 75 µs.
-_MAX_LAG = 65e-6
-_CLOCKS = (30e3, 1e9)
+#: In cycles of the reference clock. A run allows a design 8 to reset, and 8 to reach its start.
+_MAX_LAG = 5
+_MAX_CLOCK = 1e9
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,12 @@ class Binding:
                 raise InputError(f"port {name}: no protector can do without it. Give its name.")
             if theirs and theirs.startswith("~") and name in ("clk", "state"):
                 raise InputError(f"port {name}: it cannot be inverted. Remove the ~.")
-        if not _CLOCKS[0] <= self.clock <= _CLOCKS[1]:
-            raise InputError(f"clock: {self.clock:g} Hz is out of range. Give 30 kHz to 1 GHz.")
-        most = int(_MAX_LAG * self.clock)
+        if not REFERENCE_CLOCK <= self.clock <= _MAX_CLOCK:
+            raise InputError(
+                f"clock: {format_si(self.clock, 'Hz', 6)} is out of range. Build the design for a "
+                "clock from 200 kHz, at which the analog model samples, to 1 GHz."
+            )
+        most = int(_MAX_LAG * self.clock / REFERENCE_CLOCK)
         if not 0 <= self.latency <= most:
             raise InputError(
                 f"latency: {self.latency} is out of range at this clock. Give 0 to {most} cycles."

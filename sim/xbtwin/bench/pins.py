@@ -9,13 +9,14 @@ from cocotb.triggers import Event, First, Timer
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK, Delays
 from xbtwin_rtl.errors import InputError, suggest
-from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_SHIFT, State
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT, State
 
 from .binding import OPTIONAL, PORTS, Binding
 
 #: The most edges in one call: a fraction of a second on the slower simulator.
 _LONGEST_HOLD = 20_000
 _WEIGHT = {**OUTPUT_BIT, "state": 1 << STATE_SHIFT, "idle": IDLE_BIT}
+_BITS = {**_WEIGHT, "state": STATE_MASK << STATE_SHIFT}
 _STATES = {state.value for state in State}
 
 
@@ -61,6 +62,8 @@ class Pins:
     def __init__(self, dut: Any, binding: Binding) -> None:
         self._dut = dut
         self.ports = find_ports(dut, binding)
+        #: The bits of the output word that this design drives. The others read as zero.
+        self.mask = sum(bits for name, bits in _BITS.items() if name in self.ports)
         self._inputs = [(bit, self.ports[n]) for n, bit in INPUT_BIT.items() if n in self.ports]
         self._outputs = [(n, self.ports[n]) for n in _WEIGHT if n in self.ports]
         self._cycle = _steps(1 / REFERENCE_CLOCK)
@@ -127,7 +130,10 @@ class Pins:
                 raise AssertionError(f"{port.handle._name} is {bits}, not a logic level")
             level = int(bits, 2) ^ port.inverted
             if name == "state" and level not in _STATES:
-                raise AssertionError(f"{port.handle._name} is {level}, which is not a state's code")
+                raise InputError(
+                    f"{port.handle._name} reads {level}, which is none of xb_protector's state "
+                    "codes. If the design has its own, leave the port unbound (--port state=)."
+                )
             word |= level * _WEIGHT[name]
         return word
 

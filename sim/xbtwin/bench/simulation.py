@@ -90,7 +90,7 @@ class Simulation:
         environment = _environment(launcher)
         self._scratch = tempfile.TemporaryDirectory(prefix="xbtwin-")
         self.folder = Path(self._scratch.name)
-        self.results = self.folder / "results.xml"
+        self.results, self.log = self.folder / "results.xml", self.folder / "log"
         environment |= {
             "COCOTB_RESULTS_FILE": str(self.results),
             "COCOTB_ANSI_OUTPUT": "0",
@@ -99,7 +99,7 @@ class Simulation:
             **settings,
         }
         try:
-            with (self.folder / "log").open("wb") as log:
+            with self.log.open("wb") as log:
                 self.process = subprocess.Popen(
                     command,
                     cwd=self.folder,
@@ -116,7 +116,7 @@ class Simulation:
 
     def failure(self, what: str) -> ToolError:
         """An error that says `what` happened, with the end of the simulator's output."""
-        log = (self.folder / "log").read_text(encoding="utf-8", errors="replace")
+        log = self.log.read_text(encoding="utf-8", errors="replace")
         return ToolError(f"{what}. The simulator's last words:\n{log[-2000:].rstrip()}")
 
     def close(self) -> None:

@@ -1,0 +1,85 @@
+"""The closed loop around a user's design, inside a cocotb test."""
+
+import os
+from collections.abc import Collection
+from typing import Any
+
+import cocotb
+import pytest
+
+from xbtwin_rtl.errors import InputError
+from xbtwin_rtl.part import Part
+from xbtwin_rtl.ports import INPUT_BIT
+
+from ..engines.run import Run
+from ..results.result import Result, Trace
+from ..scenario.partfile import find_part
+from ..scenario.scenario import Scenario, load_scenario
+from .binding import Binding
+from .pins import Pins
+from .suite import Check, choose_checks
+from .suite.judge import judge
+
+#: Enough to clear the unknowns from any pipeline that `Binding` allows.
+_FIRST_RESET = 8
+
+
+class Bench:
+    """The analog model, bound to the ports of `dut` by name. It starts the design's clock.
+
+    Make one in each cocotb test. The scenario's part sets the analog side: thresholds, resistances
+    and heat. The delays are the design's own.
+    """
+
+    def __init__(self, dut: Any, binding: Binding | None = None) -> None:
+        self._binding = binding or Binding()
+        self._pins = Pins(dut, self._binding)
+
+    async def run(self, scenario: Scenario | str | os.PathLike[str]) -> Result:
+        """Reset the design and run a scenario, as `xbtwin.simulate` does. This needs `state`."""
+        if "state" not in self._pins.ports:
+            raise InputError(
+                "the design has no state port, so its events cannot be explained. Bind one, or "
+                "call Bench.trace for the signals alone."
+            )
+        return await self._close_loop(scenario)
+
+    async def trace(self, scenario: Scenario | str | os.PathLike[str]) -> Trace:
+        """As `run`, for any design, with only the signals. An absent output reads as zero."""
+        return (await self._close_loop(scenario)).trace
+
+    async def _close_loop(self, scenario: Scenario | str | os.PathLike[str]) -> Result:
+        if not isinstance(scenario, Scenario):
+            scenario = load_scenario(scenario)
+        # Synchronisers need their clocks even while the core behind them is idle.
+        run = Run(scenario, skip="idle" in self._pins.ports and not self._binding.latency)
+        await self._pins.hold(INPUT_BIT["rst"], _FIRST_RESET)
+        while (request := run.next_request()) is not None:
+            run.reply(*await self._pins.clock(*request))
+        return run.result("cocotb")
+
+
+def conformance_tests(
+    part: str | Part, binding: Binding | None = None, rules: Collection[str] = ()
+) -> dict[str, Any]:
+    """The suite as cocotb tests, by name: `globals().update(conformance_tests("XB3306D"))`.
+
+    `part` is a name, a part file or a `Part`. With `rules`, only the tests of those rules.
+    """
+    chosen = find_part(part) if isinstance(part, str) else part
+    return {
+        check.name: _as_test(check, chosen, binding or Binding())
+        for check in choose_checks(chosen, rules)
+    }
+
+
+def _as_test(check: Check, part: Part, binding: Binding) -> Any:
+    async def test(dut: Any) -> None:
+        bench = Bench(dut, binding)
+        if not check.can_run(bench._pins.ports):
+            pytest.skip(check.why_skipped)
+        story = check.story(part, binding)
+        judge(story, await bench.trace(story.scenario()), bench._pins.mask)
+
+    test.__doc__ = check.claim
+    return cocotb.test(name=check.name)(test)

@@ -1,0 +1,19 @@
+"""The module of cocotb tests that `conform` has the simulator load."""
+
+import os
+import pickle
+from contextlib import suppress
+from pathlib import Path
+
+import cocotb
+
+from xbtwin_rtl.errors import InputError
+
+from .bench import conformance_tests
+from .pins import find_ports
+
+_part, _binding, _rules = pickle.loads(Path(os.environ["XBTWIN_SUITE"]).read_bytes())
+globals().update(conformance_tests(_part, _binding, _rules))
+
+with suppress(InputError):  # the tests will raise it again, into the results file
+    Path("ports").write_text(" ".join(find_ports(cocotb.top, _binding)), encoding="utf-8")

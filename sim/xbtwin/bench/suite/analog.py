@@ -1,0 +1,158 @@
+"""Rules A1 to A12, with the design in the loop. Times and levels are worked out by algebra."""
+
+import math
+
+from . import moves
+from .check import SHOWS_SLEEP, check
+from .story import BYPASS, CYCLE, LIGHT_LOAD, MARGIN, Story, charger, load
+
+#: Rule A3.
+_STRAY, _LEAKAGE = 1e-9, 10e6
+
+
+@check("A1")
+def switch_and_diode(s: Story) -> None:
+    """The switch is r_on, and with the discharge FET off a charger passes through its diode."""
+    current = s.v.i_iov1 / 2
+    s.connect(load(current))
+    s.read("A1", "vm", current * s.v.r_on)
+    moves.to_overdischarge(s)
+    s.connect(charger(s.charger_voltage, current))
+    s.read("A1", "vm", -s.v.v_diode - current * s.v.r_on)
+
+
+@check("A2", "D3", needs=("pull_down",))
+def pull_down_releases(s: Story) -> None:
+    """After either current trip, r_vms pulls VM down once the load has gone."""
+    falling = s.v.r_vms * _STRAY * math.log(s.nominal / s.v.v_rlv)
+    for trip in (moves.to_overcurrent, moves.to_short_circuit):
+        trip(s)
+        s.connect()
+        s.expect("A2", "normal", falling + s.v.t_release, slack=CYCLE)
+        s.wait()
+
+
+@check("A2", needs=("pull_up",))
+def pull_up_lifts_vm(s: Story) -> None:
+    """When locked, overdischarged or powered down, r_vmd pulls VM up to VDD."""
+    settling = 8 * s.v.r_vmd * _STRAY
+    moves.to_locked(s)
+    s.connect()
+    s.wait(settling)
+    s.read("A2", "vm", s.nominal)
+    moves.to_overdischarge(s)
+    vdd = s.v.v_dl - MARGIN
+    s.connect(BYPASS)
+    s.wait()
+    s.connect()
+    asleep = min(1.25, vdd - 1.5)
+    s.expect("A2", "power_down", s.v.r_vmd * _STRAY * math.log(vdd / asleep), slack=CYCLE)
+    s.wait(settling)
+    s.read("A2", "vm", vdd)
+
+
+@check("A3", "C4")
+def leakage_returns_vm(s: Story) -> None:
+    """With nothing connected, leakage brings VM back to v_cha after a charger leaves."""
+    moves.to_charge_overcurrent(s)
+    s.connect()
+    rising = _LEAKAGE * _STRAY * math.log((s.nominal - s.charger_voltage) / s.v.v_cha)
+    s.expect("C4", "normal", rising, slack=CYCLE + rising / 1000)
+
+
+@check("A4", needs=("power_down",))
+def supply_current(s: Story) -> None:
+    """The chip draws i_ope, or i_pdn in power-down."""
+    s.read("A4", "cell_current", s.v.i_ope)
+    moves.to_power_down(s)
+    s.read("A4", "cell_current", s.v.i_pdn)
+
+
+@check("A5")
+def diode_is_no_short(s: Story) -> None:
+    """The diode's drop under a light load on an overcharged cell is not a short."""
+    moves.to_overcharge(s)
+    s.connect(LIGHT_LOAD)
+    s.wait(2 * s.v.t_short)
+    s.connect()
+
+
+@check("A6", "D2")
+def short_limit_follows_vdd(s: Story) -> None:
+    """Midway from 1.5 V to 3.6 V, the short limit is midway from i_short_low to i_short."""
+    limit = (s.v.i_short + getattr(s.v, "i_short_low", s.v.i_short)) / 2
+    s.supply(2.55)
+    s.connect(load(0.95 * limit))
+    s.wait(2 * s.v.t_short)
+    s.connect(load(1.05 * limit))
+    s.expect("D2", "short_circuit")
+
+
+@check("A7", "T1")
+def self_heating(s: Story) -> None:
+    """A loss that would settle at twice the rise to temp_trip gets there in tau_thermal × ln 2."""
+    current, tau = s.v.i_iov1 / 2, 0.01
+    rise = 2 * (s.v.temp_trip - 25)
+    s.override |= {"theta_ja": rise / (current**2 * s.v.r_on), "tau_thermal": tau}
+    s.connect(load(current))
+    s.expect("T1", "over_temperature", tau * math.log(2), slack=CYCLE + tau / 1000)
+
+
+@check("A9", "A8", "D9")
+def dead_cell(s: Story) -> None:
+    """A charger powers the logic of a cell at 0 V, and the clamp holds VDD − VM at v_0cha."""
+    s.start("T3", "unpowered")
+    s.supply(0.0)
+    s.wait()
+    s.connect(charger(s.charger_voltage, 0.01))
+    s.expect_power_up("D9", "zero_volt_charge")
+    s.read("A9", "vm", -s.v.v_0cha)
+
+
+@check("D9", "A9")
+def needs_v_0cha(s: Story) -> None:
+    """A charger under v_0cha does not start 0 V charging."""
+    s.override["v_0cha"] = moves.flat(s) + 1
+    s.connect(LIGHT_LOAD, charger(s.override["v_0cha"] - 0.1))
+    s.supply(moves.flat(s))
+    s.wait()
+    moves.to_zero_volt_charge(s)
+
+
+@check("A10", "T3")
+def reversed_cell(s: Story) -> None:
+    """A reversed cell leaves the switch open, whatever the charger does."""
+    s.start("T3", "unpowered")
+    s.cell["reversed"] = True
+    s.wait()
+    s.connect(s.gentle_charger)
+
+
+@check("A10", "D1")
+def reversed_charger(s: Story) -> None:
+    """A reversed charger is an overcurrent."""
+    s.connect(charger(s.v.v_cu, 1.25 * s.v.i_iov1, reversed=True))
+    s.expect("D1", "overcurrent", s.v.t_iov)
+
+
+@check("A11", "A8")
+def power_up_hysteresis(s: Story) -> None:
+    """The logic starts 50 mV over v_min, and then runs down to v_min."""
+    s.start("T3", "unpowered")
+    s.connect(LIGHT_LOAD)
+    s.supply(s.v.v_min + 0.04)
+    s.wait()
+    s.supply(s.v.v_min + 0.06)
+    s.expect_power_up("D11", "locked")
+    s.wait()
+    s.supply(s.v.v_min + 0.01)
+
+
+@check("A12", needs=SHOWS_SLEEP)
+def filter_lag_is_no_wake(s: Story) -> None:
+    """When the cell drops, VDD lags behind R1 and C1. That does not wake the chip."""
+    s.protector |= {"r1": 100.0, "c1": 1e-6}
+    moves.to_power_down(s)
+    s.supply(s.v.v_dr - MARGIN)
+    s.wait()
+    s.supply(s.v.v_dr - 1.5)

@@ -1,0 +1,281 @@
+"""Rules D1 to D12."""
+
+from . import moves
+from .check import SHOWS_SLEEP, check
+from .story import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Story, charger
+
+
+@check("D1")
+def overcurrent_delay(s: Story) -> None:
+    """Overcurrent opens the discharge FET after t_iov, and a lapse restarts the delay."""
+    moves.connect_after_a_lapse(s, s.overcurrent, s.v.t_iov)
+    s.expect("D1", "overcurrent", s.v.t_iov)
+
+
+@check("D1")
+def not_counted_over_v_cu(s: Story) -> None:
+    """The overcurrent delay waits until VDD is down to v_cu."""
+    moves.to_overcharge(s)
+    s.connect(s.overcurrent)
+    s.wait(1.5 * s.v.t_iov)
+    fell = s.supply(s.v.v_cu - MARGIN)
+    s.expect("C2", "normal")
+    s.expect("D1", "overcurrent", s.v.t_iov, since=fell)
+
+
+@check("D2")
+def short_circuit_delay(s: Story) -> None:
+    """A short opens the discharge FET after t_short, and a lapse restarts the delay."""
+    moves.connect_after_a_lapse(s, s.short, s.v.t_short)
+    s.expect("D2", "short_circuit", s.v.t_short)
+
+
+@check("D2")
+def late_short(s: Story) -> None:
+    """A short that comes late in an overcurrent trips at once."""
+    s.connect(s.overcurrent)
+    s.wait(2 * s.v.t_short)
+    s.connect(s.short)
+    s.expect("D2", "short_circuit")
+
+
+@check("D2", needs=("state",))
+def outranks_overcurrent(s: Story) -> None:
+    """A short on the overcurrent delay's last edge is reported as a short."""
+    s.connect(s.overcurrent)
+    s.wait_almost(s.v.t_iov)
+    s.connect(s.short)
+    s.expect("D2", "short_circuit")
+
+
+@check("D2")
+def counted_over_v_cu(s: Story) -> None:
+    """A short trips on an overcharged cell too."""
+    moves.to_overcharge(s)
+    s.connect(s.short)
+    s.expect("D2", "short_circuit", s.v.t_short, charge_on=False)
+
+
+@check("D3")
+def release_delay(s: Story) -> None:
+    """A load holds the trip. VM under v_rlv ends it after t_release, and a lapse restarts that."""
+    moves.to_overcurrent(s)
+    s.wait(2 * s.v.t_release)
+    moves.connect_after_a_lapse(s, BYPASS, s.v.t_release)
+    s.expect("D3", "normal", s.v.t_release)
+
+
+@check("D3")
+def release_by_charger(s: Story) -> None:
+    """A charger ends a short-circuit trip after t_release."""
+    moves.to_short_circuit(s)
+    s.connect(s.gentle_charger)
+    s.expect("D3", "normal", s.v.t_release)
+
+
+@check("D4")
+def overdischarge_delay(s: Story) -> None:
+    """VDD under v_dl opens the discharge FET after t_dl, and a lapse restarts the delay."""
+    s.connect(*HELD_AWAKE)
+    moves.supply_after_a_lapse(s, s.v.v_dl, -MARGIN, s.v.t_dl)
+    s.expect("D4", "overdischarge", s.v.t_dl)
+
+
+@check("D4")
+def runs_through_an_overcurrent_trip(s: Story) -> None:
+    """The delay keeps running through an overcurrent trip, and D3 cannot release after it."""
+    fell = s.supply(s.v.v_dl - MARGIN)
+    moves.to_overcurrent(s)
+    s.connect(*HELD_AWAKE)
+    s.expect("D4", "overdischarge", s.v.t_dl, since=fell)
+    s.wait()
+    s.connect(BYPASS)
+    s.wait(2 * s.v.t_release)
+
+
+@check("D4")
+def from_short_circuit(s: Story) -> None:
+    """Overdischarge takes over from a short-circuit trip."""
+    moves.to_short_circuit(s)
+    moves.to_overdischarge(s)
+    s.connect(BYPASS)
+    s.wait(2 * s.v.t_release)
+
+
+@check("D4")
+def from_locked(s: Story) -> None:
+    """Overdischarge takes over from locked, and then a bridge no longer releases."""
+    moves.to_locked(s)
+    moves.to_overdischarge(s)
+    s.connect(BYPASS)
+    s.supply(s.v.v_dl + MARGIN)
+
+
+@check("D5", needs=SHOWS_SLEEP)
+def power_down_needs_both(s: Story) -> None:
+    """Power-down needs both VM over 1.5 V and the pack under 1.3 V."""
+    s.override["v_dr"] = max(s.v.v_dr, 3.0)
+    moves.to_overdischarge(s)
+    s.supply(2.95)
+    s.wait()
+    s.connect(LIGHT_LOAD, charger(1.0))
+    s.supply(2.4)
+    s.wait()
+    s.supply(2.6)
+    s.expect("D5", "power_down")
+
+
+@check("D6", needs=SHOWS_SLEEP)
+def wake(s: Story) -> None:
+    """The pack at 1.3 V ends power-down, and the FET stays off."""
+    moves.to_power_down(s)
+    s.connect(LIGHT_LOAD, charger(1.3 - MARGIN))
+    s.wait()
+    s.connect(LIGHT_LOAD, charger(1.3 + MARGIN))
+    s.expect("D6", "overdischarge")
+
+
+@check("D7")
+def release_by_charger_at_v_dl(s: Story) -> None:
+    """With a charger, overdischarge ends at v_dl, before v_dr."""
+    moves.to_overdischarge(s)
+    s.supply(s.v.v_dl + MARGIN)
+    s.wait()
+    s.connect(s.gentle_charger)
+    s.expect("D7", "normal")
+
+
+@check("D7")
+def release_after_a_wake(s: Story) -> None:
+    """After a wake, overdischarge ends at v_dr. That wake does not count a second time."""
+    moves.to_power_down(s)
+    s.connect(*HELD_AWAKE)
+    s.expect("D6", "overdischarge")
+    s.wait()
+    s.supply(s.v.v_dr - MARGIN)
+    s.wait()
+    s.supply(s.v.v_dr + MARGIN)
+    s.expect("D7", "normal")
+    if not s.v.self_recovery:
+        s.wait()
+        moves.to_overdischarge(s)
+        s.supply(s.v.v_dr + MARGIN)
+
+
+@check("D8")
+def recovery_from_power_down(s: Story) -> None:
+    """With self_recovery, and only then, power-down ends at v_dr without a charger."""
+    moves.to_power_down(s)
+    _rebound(s)
+
+
+@check("D8")
+def recovery_with_a_charged_load(s: Story) -> None:
+    """Likewise from overdischarge: a pack that never slept has not seen a charger."""
+    moves.to_overdischarge(s)
+    _rebound(s)
+
+
+def _rebound(s: Story) -> None:
+    s.supply(s.v.v_dr - MARGIN)
+    s.wait()
+    s.supply(s.v.v_dr + MARGIN)
+    if s.v.self_recovery:
+        s.expect("D8", "normal")
+
+
+@check("D9")
+def outranks_the_delays(s: Story) -> None:
+    """A charger on a flat cell gets the charge FET alone, and neither C3 nor D4 ends that."""
+    moves.to_zero_volt_charge(s)
+    s.wait(1.1 * max(s.v.t_choc, s.v.t_dl))
+
+
+@check("D9")
+def from_power_down(s: Story) -> None:
+    """0 V charging starts from power-down, and then lasts past v_dl."""
+    moves.to_power_down(s)
+    moves.to_zero_volt_charge(s)
+    s.supply(s.v.v_dl + MARGIN)
+
+
+@check("D9")
+def from_short_circuit_at_once(s: Story) -> None:
+    """0 V charging starts from a short-circuit trip, and D3 does not end it."""
+    moves.to_short_circuit(s)
+    moves.to_zero_volt_charge(s)
+    s.wait(2 * s.v.t_release)
+
+
+@check("D10")
+def release_at_v_dr(s: Story) -> None:
+    """0 V charging ends at v_dr, not at v_dl."""
+    moves.to_zero_volt_charge(s)
+    s.supply(s.v.v_dr - MARGIN)
+    s.wait()
+    s.supply(s.v.v_dr + MARGIN)
+    s.expect("D10", "normal")
+
+
+@check("D10")
+def fall_back(s: Story) -> None:
+    """If the charger leaves first, the state is overdischarge, which a charger ends at v_dl."""
+    moves.to_zero_volt_charge(s)
+    s.supply(s.v.v_dl + MARGIN)
+    s.wait()
+    s.connect(*HELD_AWAKE)
+    s.expect("D10", "overdischarge")
+    s.wait()
+    s.connect(s.gentle_charger)
+    s.expect("D7", "normal")
+
+
+@check("D11")
+def unlock_by_bridge(s: Story) -> None:
+    """After reset the discharge FET stays off until VM is bridged to GND."""
+    moves.to_locked(s)
+    s.wait(1.5 * s.v.t_iov)
+    s.connect(BYPASS)
+    s.expect("D11", "normal")
+
+
+@check("D11")
+def unlock_by_charger(s: Story) -> None:
+    """A charger unlocks too."""
+    moves.to_locked(s)
+    s.connect(s.gentle_charger)
+    s.expect("D11", "normal")
+
+
+@check("D12")
+def holds_overdischarge(s: Story) -> None:
+    """Under v_dl nothing ends overdischarge: not a lower v_dr, a wake or a charger."""
+    s.override["v_dr"] = s.v.v_dl - 0.1
+    moves.to_power_down(s)
+    s.connect(s.gentle_charger)
+    s.expect("D6", "overdischarge")
+    _rise_past_v_dl(s)
+
+
+@check("D12")
+def holds_zero_volt_charge(s: Story) -> None:
+    """Under v_dl a lower v_dr does not end 0 V charging."""
+    s.override["v_dr"] = s.v.v_dl - 0.1
+    moves.to_zero_volt_charge(s)
+    s.supply(s.v.v_dl - MARGIN)
+    _rise_past_v_dl(s)
+
+
+@check("D12")
+def holds_locked(s: Story) -> None:
+    """Under v_dl a bridge does not unlock."""
+    moves.to_locked(s)
+    s.supply(s.v.v_dl - MARGIN)
+    s.connect(BYPASS)
+    _rise_past_v_dl(s)
+
+
+def _rise_past_v_dl(s: Story) -> None:
+    s.wait()
+    s.supply(s.v.v_dl + MARGIN)
+    s.expect("D12", "normal")

@@ -1,0 +1,153 @@
+"""The conformance suite under cocotb, on the exported core and on a protector in plain Verilog."""
+
+import json
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from support import need_tool
+from xbtwin import ToolError
+from xbtwin.bench import Binding, conform
+from xbtwin.bench.design import Design
+from xbtwin.bench.simulation import Simulation, build
+from xbtwin.bench.suite import CHECKS, RULES
+from xbtwin.cli import main
+
+TINY = Path(__file__).with_name("tiny_protector.v")
+PORTS = {"clk": "clock", "rst": "~reset_n", "charge_en": "co", "discharge_en": "do_gate"}
+
+
+@pytest.fixture
+def conform_tiny(cli):
+    """Runs `xbtwin conform` on Icarus. Later options win, and `ports` amends the usual ones."""
+    need_tool("iverilog")
+
+    def run(*options, source=TINY, **ports):
+        bound = [f"--port={name}={own}" for name, own in (PORTS | ports).items() if own is not None]
+        usual = ["--top", "tiny_protector", "--part", "xb3306d", "--simulator", "icarus"]
+        return cli("conform", source, *usual, *bound, *options)
+
+    return run
+
+
+def exported(part, clock, folder):
+    assert main(["export", part, "--clock", clock, "-o", str(folder)]) == 0
+    return folder / "xb_protector.v"
+
+
+def edited(tmp_path, old, new):
+    text = TINY.read_text()
+    assert old in text
+    (tmp_path / "edited.v").write_text(text.replace(old, new))
+    return tmp_path / "edited.v"
+
+
+@pytest.mark.rule(*RULES)
+def test_the_exported_core_passes_every_test(simulator, tmp_path):
+    part = {"verilator": "XB6096J2SV", "icarus": "XB8606AJ"}[simulator]
+    source = exported(part, "200kHz", tmp_path / "größe mit Lücke")
+    report = conform(source, "xb_protector", part, binding=Binding(latency=2), simulator=simulator)
+    assert [test for test in report.tests if test.status != "passed"] == []
+    assert report.passed and len(report.tests) == len(CHECKS)
+
+
+def test_another_clock_passes_and_a_wrong_latency_does_not(tmp_path):
+    need_tool("iverilog")
+    source = exported("XB3306D", "1.8432MHz", tmp_path)
+
+    def failed_rules(latency):
+        binding = Binding(latency=latency, clock=1.8432e6)
+        options = {"binding": binding, "rules": ["D3"], "simulator": "icarus"}
+        return conform(source, "xb_protector", "XB3306D", **options).failed_rules
+
+    assert failed_rules(2) == ()
+    assert failed_rules(40) == ("D1", "D2")
+
+
+def test_a_plain_verilog_protector_passes(conform_tiny, tmp_path):
+    status, out, _ = conform_tiny("--junit", tmp_path / "results.xml")
+    assert status == 0 and "FAIL" not in out
+    assert "Ports it lacks: power_down, state.\nRules not checked: D5, D6, A4, A12.\n" in out
+    assert len(list(ElementTree.parse(tmp_path / "results.xml").iter("testcase"))) == len(CHECKS)
+
+
+@pytest.mark.rule("D4")
+def test_the_planted_bug_is_named(conform_tiny):
+    status, out, _ = conform_tiny("--parameter", "BUG=1", "--json")
+    report = json.loads(out)
+    assert (status, report["passed"], report["failed_rules"]) == (1, False, ["D4"])
+    (failure,) = (test for test in report["tests"] if test["status"] == "failed")
+    assert failure["name"] == "D4_runs_through_an_overcurrent_trip"
+
+
+def test_a_run_in_which_every_test_is_skipped_fails(conform_tiny):
+    status, out, _ = conform_tiny("--rule", "d5")
+    assert status == 1 and "No test could run" in out
+
+
+def test_an_unknown_level_fails(conform_tiny, tmp_path):
+    source = edited(tmp_path, "mode <= LOCKED;", "")
+    status, out, _ = conform_tiny("--rule", "D11", source=source)
+    assert status == 1 and "pull_up is X, not a logic level" in out
+
+
+def test_a_design_that_ends_the_simulation_does_not_pass(conform_tiny, tmp_path):
+    source = edited(tmp_path, "endmodule", "initial #1000000 $finish;\nendmodule")
+    status, out, err = conform_tiny("--rule", "D11", source=source)
+    assert (status, out) == (2, "") and "was cut short" in err
+
+
+def test_a_results_file_without_the_tests_is_an_error(monkeypatch):
+    need_tool("iverilog")
+
+    def filtered(simulator, built, top, module, settings):
+        return Simulation(simulator, built, top, module, {**settings, "COCOTB_TEST_FILTER": "none"})
+
+    monkeypatch.setattr("xbtwin.bench.runner.Simulation", filtered)
+    with pytest.raises(ToolError, match=r"did not run C1_|without a results file"):
+        conform(TINY, "tiny_protector", "XB3306D", binding=Binding(PORTS), simulator="icarus")
+
+
+def test_a_users_own_cocotb_module(tmp_path):
+    need_tool("iverilog")
+    build("icarus", Design([exported("XB3306D", "200kHz", tmp_path)], "xb_protector"), tmp_path)
+    with Simulation("icarus", tmp_path, "xb_protector", "cocotb_bench.own_tests", {}) as simulation:
+        simulation.process.wait()
+        cases = list(ElementTree.parse(simulation.results).iter("testcase"))
+    assert {"a_short_trips", "A10_T3_reversed_cell"} <= {case.get("name") for case in cases}
+    assert [child.attrib for case in cases for child in case if "message" in child.attrib] == []
+
+
+@pytest.mark.parametrize(
+    ("options", "ports", "message"),
+    [
+        ([], {"clk": None}, "tiny_protector has no port clk. Did you mean clock?"),
+        (["--rule", "D11"], {"state": "mode"}, "mode is not a 4-bit signal"),
+        ([], {"reset": "x"}, "port 'reset' is not a standard name. Did you mean rst?"),
+        ([], {"rst": ""}, "port rst: no protector can do without it"),
+        ([], {"clk": "~clock"}, "port clk: it cannot be inverted"),
+        (["--port", "idle"], {}, "--port idle: it has no ="),
+        (["--port", "clk=c"], {}, "--port clk: it is given twice"),
+        (["--parameter", "BUG=yes"], {}, "'yes' is not an integer"),
+        (["--parameter", "BUGS=1"], {}, "parameter BUGS not found"),
+        (["--rule", "D13"], {}, "unknown rule 'D13'"),
+        (["--latency", "6"], {}, "Give 0 to 5 cycles"),
+        (["--clock", "32768Hz"], {}, "clock: 32.768 kHz is out of range"),
+        (["--top", "a b"], {}, "'a b' is not a Verilog name"),
+        (["--top", "other"], {}, "Icarus could not compile other"),
+        (["--part", "XB3306"], {}, "Did you mean XB3306D?"),
+    ],
+)
+def test_bad_input_says_how_to_mend_it(conform_tiny, options, ports, message):
+    status, out, err = conform_tiny(*options, **ports)
+    assert (status, out) == (2, "") and message in err
+
+
+def test_a_missing_or_broken_source_is_named(conform_tiny, simulator, tmp_path):
+    source = tmp_path / "my design.v"
+    assert "my design.v: not a readable file" in conform_tiny(source=source)[2]
+    shutil.copy(edited(tmp_path, "reg [2:0] mode;", "reg [2:0] mode"), source)
+    status, _, err = conform_tiny("--simulator", simulator, source=source)
+    assert status == 2 and "could not compile tiny_protector" in err and "design.v:1" in err
