@@ -61,17 +61,18 @@ def read_blocks(path: str | PathLike[str], limit: int, block_bytes: int) -> Iter
         raise InputError(f"{str(path)!r} is not a file name. Check its backslashes.")
     with open_input(path, limit) as file:
         rest = b""
-        for block in _as_utf8(file, str(path), block_bytes):
+        for block, last in _as_utf8(file, str(path), block_bytes):
             block = rest + block
-            # A carriage return at the very end may be half of a Windows line ending.
-            end = 1 + max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1))
-            block, rest = block[:end], block[end:]
+            if last:
+                block = block.removesuffix(b"\x1a")  # the end-of-file mark of DOS
+            else:
+                # A carriage return at the very end may be half of a Windows line ending.
+                end = 1 + max(block.rfind(b"\n"), block.rfind(b"\r", 0, max(0, len(block) - 2)))
+                block, rest = block[:end], block[end:]
             if len(rest) > MAX_TEXT_BYTES:
                 raise InputError(f"{path} has a line of over 16 MB. Save it with one row a line.")
             if block:
                 yield _newlines(block)
-        if rest := rest.removesuffix(b"\x1a"):  # the end-of-file mark of DOS
-            yield _newlines(rest)
 
 
 def _newlines(block: bytes) -> bytes:
@@ -81,7 +82,8 @@ def _newlines(block: bytes) -> bytes:
     return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def _as_utf8(file: BinaryIO, name: str, block_bytes: int) -> Iterator[bytes]:
+def _as_utf8(file: BinaryIO, name: str, block_bytes: int) -> Iterator[tuple[bytes, bool]]:
+    """Each block, and whether it is the last."""
     encoding = _unicode_encoding(file.read(_HEAD_BYTES))
     file.seek(0)
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
@@ -102,7 +104,7 @@ def _as_utf8(file: BinaryIO, name: str, block_bytes: int) -> Iterator[bytes]:
             ) from None
         if first and _CONTROL.search(block[:4096].decode(errors="ignore")):
             raise InputError(f"{name} is not a text file. Export or save it as text (UTF-8).")
-        yield block
+        yield block, not following
         block, first = following, False
 
 

@@ -154,9 +154,12 @@ def _header(
         fits = separator != " " or len(row) <= max(filled) + 2
         if named and fits and (not values or (adjacent and "time" in named)):
             return i, None
-        if nearest is None and not named and len(names) < len(row) and values.isdisjoint(filled):
-            units = i if fits else None
-        elif nearest is None and not values and len(row) > max(filled):
-            plain = not re.match(COMMENT, above[i]) and (separator != " " or (adjacent and fits))
-            nearest = i if plain and not named_only else None
+        if nearest is not None or not values.isdisjoint(filled):
+            continue
+        comment = re.match(COMMENT, above[i])
+        prose = (comment or separator == " ") and any(heading.text for heading in names)
+        if len(names) < len(row) and not named and not prose:
+            units = i
+        elif not (values or comment or named_only) and len(row) > max(filled):
+            nearest = i if separator != " " or (adjacent and fits) else None
     return (nearest, None) if units is None else (units, units)

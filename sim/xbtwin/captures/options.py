@@ -50,7 +50,7 @@ class CaptureOptions:
             raise InputError(f'decimal is "{self.decimal}". Give "." or ",".')
 
 
-def spell(option: str, value: str | int | bool) -> str:
+def spell(option: str, value: str | float | bool) -> str:
     """An option as a scenario and as the command line write it, for messages."""
     flag = option.replace("_", "-")
     if isinstance(value, bool):

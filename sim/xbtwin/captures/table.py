@@ -11,7 +11,7 @@ import numpy as np
 from xbtwin_rtl.errors import InputError
 
 from ..text import open_input, read_blocks
-from .headings import Heading, fold, quoted
+from .headings import Heading, Quantity, fold, quoted
 from .layout import HEAD_LINES, Layout, find_layout
 from .options import Ambiguous, spell
 from .workbook import is_workbook, read_sheets
@@ -52,7 +52,7 @@ def listed(columns: list[Heading], joiner: str = "and") -> str:
     return f" {joiner} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
-def open_table(path: str | PathLike[str], sheet: str | int | None, holding: str) -> Table:
+def open_table(path: str | PathLike[str], sheet: str | int | None, holding: Quantity) -> Table:
     """Of several sheets, the one is taken that alone has a column `holding` that quantity."""
     with open_input(path, MAX_BYTES) as file:
         start = file.read(8)
@@ -100,7 +100,7 @@ def _need_layout(name: str, text: bytes, separator: str | None = None) -> Layout
     return layout
 
 
-def _open_sheet(path: str | PathLike[str], wanted: str | int | None, holding: str) -> Table:
+def _open_sheet(path: str | PathLike[str], wanted: str | int | None, holding: Quantity) -> Table:
     sheets = read_sheets(path)
     if wanted is None:
         layouts = {name: at for name, text in sheets.items() if (at := _layout(text, "\t"))}
