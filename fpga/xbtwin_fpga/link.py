@@ -49,7 +49,7 @@ class Link:
             self._port = serial.Serial(
                 port, baud, timeout=_RETRY / 2, write_timeout=patience, exclusive=True
             )
-        except (OSError, ValueError) as error:
+        except Exception as error:  # pyserial lets termios.error through, among others
             raise ToolError(f"{port}: {_why_not_opened(error)}") from error
         with suppress(AttributeError, NotImplementedError, ValueError):
             self._port.set_low_latency_mode(True)  # Linux's FTDI driver otherwise waits 16 ms
@@ -63,7 +63,7 @@ class Link:
         """Start a new session, and set the core's configuration inputs."""
         self._configured = False
         self._greet()
-        for command, value in enumerate((*delays, int(self_recovery)), Command.SET.value):
+        for command, value in enumerate((*delays, int(self_recovery)), Command.SET):
             self._ask(command, value)
         self._configured = True
 
@@ -73,7 +73,7 @@ class Link:
             raise ToolError(f"{self._name}: the core's state is unknown. Start the run again.")
         step = pack(STEP, inputs=inputs, until_idle=until_idle, edges=min(edges, MAX_EDGES))
         self._configured = False  # until it is known whether the core was clocked
-        stepped = STEPPED.from_bits(self._ask(Command.CLOCK.value, step))
+        stepped = STEPPED.from_bits(self._ask(Command.CLOCK, step))
         self._configured = True
         return stepped.edges, stepped.outputs
 
@@ -84,7 +84,7 @@ class Link:
         # From a random number, so that no reply left over from another session can pass for ours.
         self._sequence = secrets.randbits(SEQUENCE_BITS)
         expected = gateware_version()
-        if (version := self._ask(Command.HELLO.value, 0)) != expected:
+        if (version := self._ask(Command.HELLO, 0)) != expected:
             raise ToolError(
                 f"{self._name}: the board's gateware is version {version:08x}, but this xbtwin "
                 f"needs {expected:08x}. {_REPROGRAM}"
@@ -100,7 +100,7 @@ class Link:
                 f"{self._name}: the board was unplugged, or its port failed ({error}). "
                 "Check the cable and run again."
             ) from error
-        if reply is None and command == Command.HELLO.value:
+        if reply is None and command == Command.HELLO:
             raise ToolError(
                 f"{self._name}: no answer. Check that this is the iCEBreaker's second serial port "
                 f"and that no terminal has it open. {_REPROGRAM}"

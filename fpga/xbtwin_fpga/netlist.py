@@ -45,8 +45,11 @@ def build_model(part: Part) -> Path:
 
     # The netlist stands for the RTL's sources.
     tools = [item for item in verilator.build_key() if isinstance(item, str)]
-    key = [netlist.name, Path(__file__), _HARNESS, Path(verilator.__file__), *tools]
-    return cached_folder("icebreaker-model", key, build) / verilator.LIBRARY
+    recipe = [Path(__file__), _HARNESS, Path(verilator.__file__)]
+    return (
+        cached_folder("icebreaker-model", [netlist.name, *recipe, *tools], build)
+        / verilator.LIBRARY
+    )
 
 
 def _bench(netlist: Path) -> str:

@@ -5,7 +5,9 @@ Its first byte is 0b11xxxxxx and the others are 0b10xxxxxx, so a receiver finds 
 any damage, and the board's ASCII event lines can share the wire.
 """
 
-from amaranth.lib import data, enum
+import enum
+
+from amaranth.lib import data
 from amaranth.lib.crc.catalog import CRC24_OPENPGP
 
 from xbtwin_rtl.delays import Delays
@@ -28,7 +30,7 @@ _EDGE_BITS = 16
 MAX_EDGES = 2**_EDGE_BITS - 1
 
 
-class Command(enum.Enum, shape=4):  # type: ignore[call-arg]
+class Command(enum.IntEnum):
     HELLO = 0  #: Start a session at this sequence number. The result is the gateware's version.
     CLOCK = 1  #: As `Engine.clock`: the argument is `STEP` and the result `STEPPED`.
     SET = 8  #: `SET` + n gives the argument to the core's input `SETTINGS[n]`.

@@ -1,6 +1,8 @@
 """The stand-alone demo of all ten parts, side by side, for every cycle of its 200 kHz clock."""
 
 import ctypes
+import dataclasses
+import gc
 from pathlib import Path
 
 import pytest
@@ -12,7 +14,7 @@ from xbtwin_fpga import verilator
 from xbtwin_fpga.cache import cached_folder
 from xbtwin_fpga.gateware.demo import Demo
 from xbtwin_fpga.gateware.status import STATUS
-from xbtwin_rtl import PARTS
+from xbtwin_rtl import PARTS, InputError
 from xbtwin_rtl.verilog import to_verilog
 
 RATE = 200_000
@@ -76,8 +78,8 @@ def library(needs_verilator):
 
 
 @pytest.fixture(scope="module")
-def first_minute(library):
-    return Bench(library).hold(0, 60)
+def half_minute(library):
+    return Bench(library).hold(0, 30)
 
 
 @pytest.fixture
@@ -88,16 +90,16 @@ def bench(library):
 
 
 @pytest.mark.parametrize("part", PARTS)
-def test_the_tour_trips_and_releases_every_protection_within_a_minute(first_minute, part):
+def test_the_tour_trips_and_releases_every_protection_within_30_s(half_minute, part):
     tour = [
         *(NORMAL, OVERCURRENT, NORMAL, SHORTED, NORMAL, CHARGE_OVERCURRENT, NORMAL),
         *(FLAT, ASLEEP, FLAT, NORMAL, OVERCHARGE),
     ]
-    seen = statuses(first_minute[part])
+    seen = statuses(half_minute[part])
     assert len(seen) > len(tour)
-    assert seen == (tour * 4)[: len(seen)]
+    assert seen == (tour * 2)[: len(seen)]
 
-    times = [time for _, time in first_minute[part]]
+    times = [time for _, time in half_minute[part]]
     for status, start, end in zip(seen, times, times[1:], strict=False):
         assert status == FLAT or end - start > 1, "too brief to see"
 
@@ -125,3 +127,12 @@ def test_the_tour_waits_and_then_rescues_a_cell_that_the_buttons_drained(bench):
     assert not any(bench.hold(0, 14.9).values())
     for name, events in bench.hold(0, 2).items():
         assert statuses(events) == [FLAT, NORMAL], name
+
+
+@pytest.mark.filterwarnings("ignore::amaranth.hdl.UnusedElaboratable")
+def test_a_threshold_too_small_for_the_fixed_point_is_refused():
+    part = PARTS["XB3306D"]
+    rows = {**part.rows, "i_iov1": part.rows["i_iov1"]._replace(typ=0.0033)}
+    with pytest.raises(InputError, match="132 µV"):
+        Demo(dataclasses.replace(part, rows=rows))
+    gc.collect()  # so that the half-made design's warning falls in this test

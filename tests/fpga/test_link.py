@@ -75,9 +75,9 @@ def silent_port():
 
 
 def events(scenario, engine, **options):
+    """Every field of every event, and the final values."""
     result = xbtwin.simulate(scenario, engine=engine, **options)
-    assert len(result.events) > 1
-    return list(result.events)
+    return [*result.events, result.final]
 
 
 def on_board(rig, scenario=SCENARIO, **options):
@@ -164,14 +164,15 @@ def test_doubled_requests_and_their_late_replies_change_no_event(rig):
 def test_event_lines_on_the_wire_change_no_event(rig):
     heard = bytearray()
 
-    def press_and_release_the_short(data):
-        rig.drive({18: rig.runs // 120 % 2})
+    def hold_the_short_button(data):
+        rig.drive({18: 1})
         heard.extend(data)
         return data
 
-    rig.to_host = press_and_release_the_short
+    rig.to_host = hold_the_short_button
     assert on_board(rig) == events(SCENARIO, "native")
-    assert bytes(byte for byte in heard if byte < 0x80).count(b"short_circuit") > 1
+    between_replies = heard.lstrip(bytes(range(0x80))).rstrip(bytes(range(0x80)))
+    assert b"short_circuit" in bytes(byte for byte in between_replies if byte < 0x80)
 
 
 def test_what_an_earlier_session_left_behind_changes_no_event(rig):

@@ -38,6 +38,7 @@ class Demo(wiring.Component):
 
     def __init__(self, part: Part) -> None:
         self._values = part.values()
+        self._pack = Pack(self._values)
         super().__init__(
             {"buttons": In(ATTACHED), "attached": Out(ATTACHED), "status": Out(STATUS)}
         )
@@ -45,7 +46,7 @@ class Demo(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         values = self._values
-        m.submodules.pack = pack = Pack(values)
+        m.submodules.pack = pack = self._pack
         m.submodules.core = core = ProtectorCore(
             delay_cycles(values), bool(values["self_recovery"])
         )

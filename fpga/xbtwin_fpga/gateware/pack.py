@@ -12,6 +12,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
+from xbtwin_rtl.errors import InputError
+from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import POWER_DOWN_LEVEL, WAKE_LEVEL
 from xbtwin_rtl.ports import ComparatorSignature
 
@@ -23,6 +25,8 @@ _LSB = 2**-12
 _FASTEST_DRAIN = 0.4
 #: The cell's voltage stops this far over `v_cu`.
 _HEADROOM = 0.3
+#: Under this, rounding would blur a current threshold.
+_LEAST_THRESHOLD = 8 * _LSB
 
 
 def _counts(volts: float) -> int:
@@ -39,6 +43,12 @@ class Pack(wiring.Component):
         self._values = values
         self._v_iov = values["i_iov1"] * values["r_on"]
         self._v_short = values["i_short"] * values["r_on"]
+        self._safe = min(self._v_iov, -values["v_cha"])
+        if self._safe < _LEAST_THRESHOLD:
+            raise InputError(
+                f"i_iov1 × r_on and −v_cha must be {format_si(_LEAST_THRESHOLD, 'V', 1)} or more "
+                f"for the board's demo, but one is {format_si(self._safe, 'V')}. Check their units."
+            )
         super().__init__(
             {
                 "attached": In(ATTACHED),
@@ -51,8 +61,7 @@ class Pack(wiring.Component):
 
     def _demand(self, load: int = 0, charger: int = 0, short: int = 0, heavy: int = 0) -> int:
         """The current that would flow with both FETs on. The charger outdoes the ordinary load."""
-        v_cha = -self._values["v_cha"]
-        safe = min(self._v_iov, v_cha)
+        v_cha, safe = -self._values["v_cha"], self._safe
         overload = min(1.25 * self._v_iov, (self._v_iov + self._v_short) / 2)
         return _counts(
             load * (overload if heavy else 0.4 * safe)
@@ -70,7 +79,7 @@ class Pack(wiring.Component):
             self._demand(**{name: choice[name] for name in ATTACHED.members})
             for choice in map(ATTACHED.from_bits, range(2**ATTACHED.size))
         ]
-        drain = max(self._demand(load=1), 1) * _LSB * REFERENCE_CLOCK
+        drain = self._demand(load=1) * _LSB * REFERENCE_CLOCK
         fraction = math.ceil(math.log2(drain / _FASTEST_DRAIN))
         most = max(map(abs, demands))
         volts = signed((open_charger + most + level["v_diode"]).bit_length() + 1)

@@ -26,7 +26,7 @@ def _phrases(name: str, event: data.View) -> list[tuple[str, Value]]:
     status, attached, demo = event.status, event.attached, ~event.real
     return [
         (f"\5\4\3.\2\1\0 s  {re.sub(r'[^ -~]', '?', name)[:24]}  ", Const(1)),
-        *((f"{state.name.lower():20}", status.state == state) for state in State),
+        *((f"{key.lower():20}", status.state == state) for key, state in State.__members__.items()),
         ("charge on   ", status.charge_en),
         ("charge off  ", ~status.charge_en),
         ("discharge on   ", status.discharge_en),

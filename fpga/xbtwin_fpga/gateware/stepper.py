@@ -73,7 +73,7 @@ class Stepper(wiring.Component):
                         m.d.sync += [in_session.eq(1), greeting.eq(1)]
                     with m.Elif(in_session & is_next):
                         m.d.sync += greeting.eq(0)
-                        for code, name in enumerate(SETTINGS, Command.SET.value):
+                        for code, name in enumerate(SETTINGS, Command.SET):
                             with m.If(request.command == code):
                                 m.d.sync += getattr(core, name).eq(request.argument)
                         with m.If(request.command == Command.CLOCK):
