@@ -49,6 +49,10 @@ def test_refusals_name_no_option_because_a_curve_has_none(write, content, messag
     assert "--" not in str(error.value).rpartition("capture.csv")[2]
 
 
+def test_a_partial_table_is_not_stretched(write):
+    assert read_ocv(write("Charge level,Voltage\n90,4.1\n10,3.5")).soc == (0.1, 0.9)
+
+
 def test_a_table_that_dips_a_little_is_levelled(write):
     curve = read_ocv(write("SoC,OCV\n0,3\n0.4,3.702\n0.5,3.7\n1,4.2"))
     assert curve.voltage == approx((3, 3.701, 3.701, 4.2))

@@ -113,8 +113,10 @@ def _writes_amperes(layout: Layout, column: Heading) -> str | None:
     return None
 
 
-def cycler_marks(layout: Layout) -> int:
+def cycler_marks(layout: Layout, current: Heading) -> int:
     """How strongly the headings suggest a battery cycler: 1 is a hint, and 2 is enough."""
+    if current.quantity != "current" or "discharge" in current.name:
+        return 0
     names = [column.name for column in layout.headings]
     return sum(
         weight
@@ -135,7 +137,8 @@ def cycler_sign(name: str, current: Floats, voltage: Floats | None, notes: Notes
         response = steps[large] * np.diff(voltage)[large]
         rises, falls = response[response > 0].sum(), -response[response < 0].sum()
     if falls <= rises / 4:
-        notes.say(
+        # A log that never discharges, with no voltage to bear that out, may just have no sign.
+        (notes.say if rises or current.min() < 0 else notes.warn)(
             "This is a cycler's log, in which discharge is negative: the sign is inverted. To "
             f"keep it, set {spell('invert', False)}."
         )

@@ -48,7 +48,6 @@ _NAMES: dict[Quantity, str] = {
     r"|^i(bat|batt|load|out|in|cell)$|电流|電流",
     "voltage": r"voltage\b|spannung\b|\b(ocv|voc|uoc|potential|tension|ecell|ewe)\b|^[uv]( |$)"
     r"|^v(bat|batt|cell)$|电压|電圧",
-    "charge": r"\b(capacity|charge|q)\b",
 }
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]*)[)\]}]\W*")
 _SPICE_TRACE = re.compile(r"(i[a-z]?|v)\([a-z0-9][\w:,+-]*\)", re.ASCII)

@@ -60,8 +60,8 @@ def find_layout(lines: list[str], separator: str | None = None) -> Layout | None
     skip = data[0] if header is None else 1 + max(header, units or 0)
     sample = [rows[i] for i in data if i >= skip]
     sample = sample[:: 1 + len(sample) // _SAMPLE_ROWS]
-    names = [] if header is None else _names(lines[header], separator)
-    unit_row = [] if units is None else _names(lines[units], separator)
+    names = [] if header is None else split_names(lines[header], separator)
+    unit_row = [] if units is None else split_names(lines[units], separator)
     width = len(names) or 1 + max(filled)
     headings = []
     sample = [(row + [""] * width)[:width] for row in sample]
@@ -82,7 +82,7 @@ def _split(line: str, separator: str) -> Row:
     return [cell.strip() for cell in cells]
 
 
-def _names(line: str, separator: str) -> Row:
+def split_names(line: str, separator: str) -> Row:
     line = re.sub(r"^(\s*\"?)(#+|//|\*|%(?= *\w))(?![,;\t])\s*", r"\1", line)
     if separator != " ":
         return _split(line, separator)
@@ -142,7 +142,7 @@ def _header(
     """The indices of the line of headings and of the line of units, looking up from the data."""
     units = nearest = None
     for i in reversed(range(len(above))):
-        row = _names(above[i], separator)
+        row = split_names(above[i], separator)
         if not any(row) or len(row) < min(2, len(filled)):
             continue
         if units is not None:

@@ -30,7 +30,7 @@ def read_points(path: str | PathLike[str], notes: Notes) -> tuple[Floats, Floats
     others = [h for h in headings if h != voltage and table.layout.kind(h)]
     socs = [h for h in others if h.named == "soc"] or [h for h in others if h.quantity == "soc"]
     times = [h for h in time_columns(table.layout) if h in others and table.layout.header_line]
-    charges = [h for h in others if h.quantity == "charge"]
+    charges = [h for h in others if h.unit and h.quantity == "charge"]
     if times and (not socs or current_columns(table.layout)):
         return _from_log(table, times[0], voltage, notes)
     found = socs or charges or others

@@ -29,7 +29,7 @@ def read_samples(
     column = choose_current(table, clock, options)
     size = amperes_per_unit(table, column, options.scale, notes)
     fields = [number_field(table, column, options.decimal)]
-    marks = cycler_marks(layout) if options.invert is None and column.quantity == "current" else 0
+    marks = cycler_marks(layout, column) if options.invert is None else 0
     if marks and (volts := [h for h in layout.headings if h.quantity == "voltage"]):
         fields.append(replace(number_field(table, volts[0], options.decimal), required=False))
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from xbtwin_rtl.errors import InputError
 
-from .headings import Heading, quoted
-from .layout import COMMENT, Layout
+from .headings import Heading, parse_heading, quoted
+from .layout import COMMENT, Layout, split_names
 from .notes import Notes, count
 from .options import Ambiguous, spell
 from .table import Table, check_length, occurrences
@@ -46,6 +46,8 @@ class Field:
     expected: str = "a number"
     #: If not, a cell that cannot be read is as good as missing.
     required: bool = True
+    #: A warning about how its cells are read.
+    doubt: str = ""
 
 
 def number_field(table: Table, column: Heading, decimal: str | None) -> Field:
@@ -53,10 +55,16 @@ def number_field(table: Table, column: Heading, decimal: str | None) -> Field:
     layout = table.layout
     own = {decimal} if decimal else decimal_marks(layout.cells(column))
     marks = own or decimal_marks(cell for row in layout.sample for cell in row)
+    doubt = ""
     if not marks and layout.separator == ";":
-        marks = {"."} if any("." in cell for cell in layout.cells(column)) else {","}
+        # Semicolons come from lands that write 1.500 for 1500, and from others too.
+        cell = next((cell for cell in layout.cells(column) if re.search("[.,]", cell)), "")
+        marks = {"." if "." in cell else ","}
+        if cell:
+            doubt = f"The mark in {quoted(cell)}, {column}, is read as decimal, not as thousands."
     mark = "," if marks == {","} else "."
-    return Field(column, partial(numbers, mark=mark, grouped=len(own) == 1, unit=column.unit))
+    parse = partial(numbers, mark=mark, grouped=len(own) == 1, unit=column.unit)
+    return Field(column, parse, doubt=doubt)
 
 
 def read_rows(table: Table, fields: Sequence[Field], notes: Notes) -> tuple[Lines, list[Floats]]:
@@ -74,6 +82,9 @@ def read_rows(table: Table, fields: Sequence[Field], notes: Notes) -> tuple[Line
                 if len(text) and not texts:
                     first_text = f"line {text['line'][0]}: {quoted(text['text'][0])}"
                 texts += len(text)
+    for field in fields:
+        if field.required and field.doubt:
+            notes.warn(field.doubt)
     if table.layout.header_line is None and table.layout.skip:
         notes.warn(f"Skipped {count(table.layout.skip, 'line')} at the top, as titles.")
     if texts:
@@ -103,9 +114,24 @@ def _read_block(
     parsed = [] if cells is None else _parse(cells, fields)
     if cells is None or any(parsed[i].has_nulls() for i, f in enumerate(fields) if f.required):
         cells, text = _uneven_cells(block, table, wanted)
+        _refuse_new_units(table, fields, text)
         parsed = _parse(cells, fields)
     columns = [_checked(table, field, cells, parsed[i]) for i, field in enumerate(fields)]
     return cells["line"].to_numpy(), columns, text
+
+
+def _refuse_new_units(table: Table, fields: Sequence[Field], text: pl.DataFrame) -> None:
+    """Where files were joined, headings come again, and the rows below may be in other units."""
+    distinct = text.unique("text", keep="first", maintain_order=True).head(100)
+    for content, line in distinct.select("text", "line").rows():
+        names = split_names(content, table.layout.separator)
+        for column in (field.column for field in fields if field.column.position < len(names)):
+            again = parse_heading(column.position, names[column.position])
+            if again.unit and again.unit != column.unit and again.name == column.name:
+                raise InputError(
+                    f"{table.name}, line {line}: {column} changes to {quoted(again.text)}. Split "
+                    "the file there, or give all of it one unit."
+                )
 
 
 def _parse(cells: pl.DataFrame, fields: Sequence[Field]) -> list[pl.Series]:

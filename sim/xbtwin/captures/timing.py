@@ -136,7 +136,10 @@ def _numeric_unit(table: Table, column: Heading, notes: Notes) -> Unit:
             f"{table.name}: {column} starts at {quoted(cells[0])}, in no known unit of time.",
             f"Give the unit, such as {mend}.",
         )
-    notes.warn(f"Time is {column}, which has no unit: read as seconds. If not, set {mend}.")
+    notes.warn(
+        f"Time is {column}, which has no unit: read as seconds. If not, set {mend}, or "
+        "sample_rate if it counts rows."
+    )
     return SECOND
 
 
