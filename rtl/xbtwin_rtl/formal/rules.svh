@@ -43,8 +43,9 @@ wire d10_back = !d9 && !d10 && discharge == ZERO_VOLT && !charger;
 wire d6 = !d9 && !d8 && discharge == POWER_DOWN && pack_awake;
 wire d5 = !d9 && !d7 && !d8 && flat && vm_above_pd && !pack_awake;
 
-// `clocked`: the core has had an edge, from any contents. `exact`: each delay has also restarted
-// once, as reset makes them do. `ruled`: so it was before the last edge, which was no reset.
+// `started`: the core has had an edge, from any contents. `clocked`: an edge with known inputs.
+// `exact`: each delay has restarted since, as reset makes them do. `ruled`: it was exact before
+// the last edge, which was no reset.
 reg started = 0, clocked = 0, ruled = 0;
 wire exact = &restarted;
 reg [1:0] was_charge;
@@ -122,11 +123,6 @@ always @(posedge clk) begin
     //: T3, D11: Reset leads to locked, and restarts every delay.
     reset_locks: assert (running == !$past(rst) &&
                          (running || exact && charge == C_ON && discharge == LOCKED));
-    //: T3: One edge reaches a legal state. A code that is no state leads to locked.
-    legal_state: assert (charge != C_NO_STATE && (was_charge != C_NO_STATE || discharge == LOCKED));
-    //: T1, T3: A FET is on exactly when its side is, outside heat and reset.
-    fets_follow_state: assert (charge_en == (running && !hot && charge == C_ON) &&
-                               discharge_en == (running && !hot && discharge == ON));
     //: D9: 0 V charging never enables discharge.
     zero_volt_never_discharges: assert (!(discharge == ZERO_VOLT || $past(d9)) || !discharge_en);
     //: D2, T3: From any contents, a held short opens the FET within the bound.
@@ -139,8 +135,16 @@ always @(posedge clk) begin
 `endif
   end
 
-  //: T3: Both FETs open on the first edge of reset.
-  reset_opens_fets: assert (!started || !$past(reset_pin) || !charge_en && !discharge_en);
+  if (started) begin
+    //: T3: Both FETs open on the first edge of reset.
+    reset_opens_fets: assert (!$past(reset_pin) || !charge_en && !discharge_en);
+    //: T3: One edge reaches a legal state. A code that is no state leads to locked.
+    legal_state: assert (charge != C_NO_STATE && (was_charge != C_NO_STATE || discharge == LOCKED));
+    //: T1, T3: A FET is on exactly when its side is, outside heat and reset.
+    fets_follow_state: assert (charge_en == (running && !hot && charge == C_ON) &&
+                               discharge_en == (running && !hot && discharge == ON));
+  end
+
   //: C1, T3: From any contents, a held overcharge opens the FET within the bound.
   overcharge_bound: assert (cu_age < cu_worst || !charge_en);
   //: C3, T3: From any contents, a held abnormal charge opens the FET within the bound.

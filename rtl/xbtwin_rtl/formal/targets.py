@@ -10,7 +10,7 @@ from ..export import export_files
 from ..export.bundle import MODULE, MODULE_FILE
 from ..notation import format_si
 from ..ports import COMPARATORS
-from ..protector import CLOCK_RANGE, Protector
+from ..protector import CLOCK_RANGE, Protector, fit_delays
 from ..verilog import SIMULATION_TOP, simulation_verilog
 
 
@@ -74,12 +74,14 @@ def exported_target(protector: Protector) -> Target:
 
 def default_targets() -> list[Target]:
     """The core; each distinct export at the reference clock; one at each end of the clock range."""
-    protectors = [Protector(part, REFERENCE_CLOCK) for part in PARTS.values()]
-    protectors += [Protector("XB3306D", clock) for clock in CLOCK_RANGE]
-    distinct: dict[object, Protector] = {}
-    for protector in protectors:
-        distinct.setdefault((protector.delays, protector.self_recovery), protector)
-    return [core_target(), *map(exported_target, distinct.values())]
+    choices = [(part, REFERENCE_CLOCK) for part in PARTS.values()]
+    choices += [(PARTS["XB3306D"], clock) for clock in CLOCK_RANGE]
+    distinct: dict[object, Target] = {}
+    for part, clock in choices:
+        logic = fit_delays(part, clock), part.values()["self_recovery"]
+        if logic not in distinct:
+            distinct[logic] = exported_target(Protector(part, clock))
+    return [core_target(), *distinct.values()]
 
 
 def _steps(formula: str) -> str:

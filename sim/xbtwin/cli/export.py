@@ -1,3 +1,5 @@
+# amaranth: UnusedElaboratable=no
+# Otherwise Amaranth would add a warning to the refusal of a clock.
 """`xbtwin export`: the IP core for one part and clock."""
 
 import argparse

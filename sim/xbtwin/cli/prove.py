@@ -1,3 +1,5 @@
+# amaranth: UnusedElaboratable=no
+# Otherwise Amaranth would add a warning to the refusal of a clock.
 """`xbtwin prove`: the formal proofs of the core and of its exported form."""
 
 import argparse

@@ -103,11 +103,13 @@ module xb_protector_tb;
     step = "C2: release under v_cl";
     vdd_full; stay;
     vdd_healthy; reach(NORMAL, 1);
-    step = "C2: release by a load, under v_cu only";
-    vdd_overcharged; reach(OVERCHARGE, T_CU);
-    vm_loaded; stay;
-    vdd_full; hold(1); vm_ground; reach(NORMAL, 0);
-    vdd_healthy; stay;
+    if (T_IOV > 1) begin  // or the load would trip D1 on the same edge
+      step = "C2: release by a load, under v_cu only";
+      vdd_overcharged; reach(OVERCHARGE, T_CU);
+      vm_loaded; stay;
+      vdd_full; hold(1); vm_ground; reach(NORMAL, 0);
+      vdd_healthy; stay;
+    end
 
     step = "C3: abnormal charge, but not one edge sooner";
     vm_charger; hold(T_CHOC - 1); vm_ground; hold(1);
@@ -155,8 +157,14 @@ module xb_protector_tb;
     vm_ground; reach(OVERDISCHARGE, 1);
     step = "D12: no release under v_dl";
     vdd_flat; vm_charger; stay;
+    step = "D9: needs VDD under v_low, and a charger over v_0cha";
+    vdd_empty; reach(ZERO_VOLT_CHARGE, 1);
+    vm_ground; reach(OVERDISCHARGE, 1);
+    vm_charger; pack_above_0cha = 0; stay;
+    pack_above_0cha = 1; reach(ZERO_VOLT_CHARGE, 1);
+    vm_ground; reach(OVERDISCHARGE, 1);
     step = "D7: release by a charger at v_dl";
-    vdd_rebounded; hold(1); vm_ground; reach(NORMAL, 0);
+    vdd_rebounded; vm_charger; hold(1); vm_ground; reach(NORMAL, 0);
 
     step = "D8: self-recovery, if the part has it";
     vdd_empty; vm_charger; reach(ZERO_VOLT_CHARGE, 1);

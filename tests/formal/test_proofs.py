@@ -1,0 +1,112 @@
+"""`xbtwin prove`, and that each kind of fault fails the proof that speaks of it."""
+
+import json
+import re
+import shutil
+
+import pytest
+
+from xbtwin.cli import prove as command
+from xbtwin_rtl import Protector
+from xbtwin_rtl.formal import PROPERTIES, core_target, exported_target, prove
+from xbtwin_rtl.formal.properties import COVERS, SOURCES
+
+RULES = [*(f"C{n}" for n in range(1, 5)), *(f"D{n}" for n in range(1, 13)), "T1", "T2", "T3"]
+
+
+def broken(target, *edits):
+    verilog = target.verilog
+    for old, new in edits:
+        verilog, found = re.subn(old, new, verilog)
+        assert found, old
+    return target._replace(verilog=verilog)
+
+
+def small_export():
+    return exported_target(Protector("XB3306D", 32_768))
+
+
+def with_verdict(outcome, *verdicts):
+    return {name for name, verdict in outcome.verdicts.items() if verdict in verdicts}
+
+
+@pytest.mark.rule(*RULES)
+def test_everything_is_proved_and_every_cover_is_reached(cli, monkeypatch):
+    monkeypatch.setenv("PATH", str(shutil.which("bash")).removesuffix("bash"))
+    status, out, _ = cli("prove", "--json")
+    document = json.loads(out)
+    assert status == 0 and document["ok"]
+    assert [(p["name"], p["verdict"]) for p in document["properties"]] == [
+        (each.name, "proved") for each in PROPERTIES
+    ]
+    assert document["covers"] == dict.fromkeys(COVERS, True)
+    assert len(document["designs"]) == 8 and all(d["ok"] for d in document["designs"])
+
+
+def test_the_lists_miss_no_assertion_cover_or_rule():
+    assert len(PROPERTIES) == SOURCES["rules.svh"].count(": assert")
+    uses = re.findall(r"`(?:STATE|CHARGE|MOVE|EVENT)\(", SOURCES["covers.svh"])
+    assert len(set(COVERS)) == len(uses) + 1
+    assert {rule for each in PROPERTIES for rule in each.rules} >= set(RULES)
+
+
+@pytest.mark.parametrize(
+    ("edit", "names"),
+    [
+        (("10'sd327", "10'sd328"), {"timers_agree"}),
+        ((r" && !vdd_below_dl_stage1", ""), {"no_release_when_flat", "overdischarge_release"}),
+        ((r"charge_lost \? DISCHARGE_LOCKED :", ""), {"legal_state"}),
+        ((r" \|\| discharge_zero_volt", ""), {"zero_volt_charges", "abnormal_charge_release"}),
+        ((r"(CHARGE_ON\)) && !core_next_hot", r"\1"), {"heat_opens_fets"}),
+        ((r"assign pull_down =", "assign pull_down = power_down ||"), {"pulls_exclusive"}),
+        ((r"rst \|\| !filled", "!filled"), {"reset_opens_fets"}),
+        ((r"t_release_elapsed \? DISCHARGE_ON :", ""), {"overcurrent_release"}),
+    ],
+)
+def test_a_broken_export_fails_the_right_proof(tmp_path, edit, names):
+    outcome = prove(broken(small_export(), edit), tmp_path)
+    assert not outcome.ok and not with_verdict(outcome, "proved")
+    assert names <= with_verdict(outcome, "failed", "not inductive")
+
+
+@pytest.mark.parametrize(
+    ("edit", "names"),
+    [
+        # Every delay one edge long or short.
+        (
+            (r"(= t_\w+) - 1'h1;", r"\1;"),
+            {"overcharge_trip", "abnormal_charge_trip", "overcurrent_trip", "short_trip"}
+            | {"overdischarge_trip", "overcharge_bound", "overdischarge_bound"},
+        ),
+        # Only delays of 2^23 cycles and more are wrong, which a narrower copy would never show.
+        ((r"= t_dl - 1'h1;", "= t_dl[22:0] - 1'h1;"), {"overdischarge_trip"}),
+        ((r"assign idle = elapsed \|.*;", "assign idle = 1;"), {"idle_sound"}),
+    ],
+)
+def test_a_broken_core_fails_the_right_proof(tmp_path, edit, names):
+    outcome = prove(broken(core_target(), edit), tmp_path)
+    assert names <= with_verdict(outcome, "failed") and not with_verdict(outcome, "proved")
+
+
+def test_a_cover_that_cannot_be_reached_is_reported(tmp_path):
+    outcome = prove(broken(core_target(), (r"\(pack_awake\)", "(1'b0)")), tmp_path, "cover")
+    assert "power_down_to_woken" in with_verdict(outcome, "not reached")
+    assert outcome.verdicts["state_power_down"] == "reached" and not outcome.ok
+
+
+def test_a_failure_exits_1_names_the_property_and_keeps_its_trace(cli, monkeypatch, tmp_path):
+    target = broken(small_export(), ("vm_above_pd_stage1 && ", ""))
+    monkeypatch.setattr(command, "default_targets", lambda: [target])
+    status, out, _ = cli("prove", "-o", tmp_path / "für später")
+    assert status == 1 and re.search(r"power_down_entry +failed +D5", out)
+    assert "$enddefinitions" in (tmp_path / "für später/design1/trace0.vcd").read_text()
+
+
+def test_one_export_can_be_proved_alone(cli):
+    status, out, _ = cli("prove", "xb6096j2sv", "--clock", "48MHz")
+    assert status == 0 and re.search(r"XB6096J2SV at 48 MHz +all \d+ proved", out)
+
+
+def test_a_clock_without_a_part_is_refused(cli):
+    status, _, err = cli("prove", "--clock", "48MHz")
+    assert status == 2 and "Name the part" in err

@@ -1,0 +1,152 @@
+"""What a core is scored on, as scripts of steps whose expected values come from the scoreboard.
+
+`random_comparators` is the stimulus of tests/cocotb_bench. The others were written for the mutants
+that it let live, and test_survivors.py runs them on the real core.
+"""
+
+import copy
+import random
+from types import SimpleNamespace
+from typing import NamedTuple
+
+from cocotb_bench.scoreboard import TIMERS, TRIPPED, Scoreboard
+from cocotb_bench.stimulus import trials
+from xbtwin_rtl.delays import DELAY_WIDTH, Delays
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, pack_inputs
+
+RESET = INPUT_BIT["rst"]
+
+
+class Configure(NamedTuple):
+    delays: Delays
+    self_recovery: bool
+
+
+class Skip(NamedTuple):
+    """Set a timer's count, in place of the millions of edges that would bring it there."""
+
+    timer: str
+    count: int
+
+
+class Check(NamedTuple):
+    """Apply the inputs, give an edge or none, and compare the bits of `mask`."""
+
+    inputs: int
+    edge: bool
+    expected: int
+    mask: int
+
+
+def random_comparators():
+    for seed in (1, 2):  # as under Verilator and Icarus
+        for trial in trials(seed):
+            yield Configure(trial.delays, trial.self_recovery)
+            for inputs, expected, mask in trial.edges:
+                yield Check(inputs, True, expected, mask)
+
+
+class _Model:
+    """The scoreboard, made exact about `idle` before and after each edge."""
+
+    def __init__(self, delays, self_recovery):
+        self.board = Scoreboard(delays, self_recovery)
+        # The scoreboard forgets a delay that no longer matters; the core does when it lapses.
+        self.counts = dict.fromkeys(TIMERS, 0)
+
+    def edge(self, inputs):
+        if not inputs & RESET:
+            yield Check(inputs, False, self._idle(inputs), IDLE_BIT)
+        outputs = self._advance(inputs)
+        mask = IDLE_BIT - 1 if inputs & RESET else 2 * IDLE_BIT - 1
+        yield Check(inputs, True, outputs | self._idle(inputs), mask)
+
+    def skip(self, timer, count):
+        seen = dict(zip(TIMERS, self.board.memory.seen, strict=True)) | {timer: count}
+        board = Scoreboard(self.board.delays, self.board.self_recovery)
+        board.memory = self.board.memory._replace(seen=tuple(seen.values()))
+        self.board = board
+        self.counts = self.counts | {timer: count}
+        yield Skip(timer, count)
+
+    def _advance(self, inputs):
+        pin = SimpleNamespace(**{name: inputs & bit for name, bit in INPUT_BIT.items()})
+        memory, delays = self.board.memory, self.board.delays
+        both_on = memory.charge_on and memory.discharge_on
+        conditions = Delays(
+            t_cu=pin.vdd_above_cu,
+            t_choc=both_on and pin.vm_below_cha and not pin.vdd_low,
+            t_dl=pin.vdd_below_dl,
+            t_iov=memory.discharge_on and pin.vm_above_iov and not pin.vdd_above_cu,
+            t_short=memory.discharge_on and (pin.vm_above_iov or pin.current_above_short),
+            t_release=memory.discharge in TRIPPED and pin.vm_below_rlv,
+        )
+        self.counts = {
+            timer: min(self.counts[timer] + 1, cycles - 1) if held and not pin.rst else 0
+            for timer, cycles, held in zip(Delays._fields, delays, conditions, strict=True)
+        }
+        return self.board.edge(inputs)[0] & ~IDLE_BIT
+
+    def _idle(self, inputs):
+        ahead = copy.copy(self)
+        ahead.board = copy.copy(self.board)
+        ahead._advance(inputs)
+        return IDLE_BIT * (ahead._contents() == self._contents())
+
+    def _contents(self):
+        return self.board.memory._replace(seen=()), self.counts
+
+
+def prompt_idle():
+    """`idle` neither lags nor leads, also between a change of the inputs and the next edge."""
+    for trial in trials(seed=3, count=30):
+        yield Configure(trial.delays, trial.self_recovery)
+        model = _Model(trial.delays, trial.self_recovery)
+        for inputs, _, _ in trial.edges:
+            yield from model.edge(inputs)
+
+
+_CALM = pack_inputs({"vdd_above_dr": 1, "pack_awake": 1, "temp_below_release": 1})
+_CAUSES = {
+    "t_cu": "vdd_above_cu",
+    "t_choc": "vm_below_cha",
+    "t_dl": "vdd_below_dl",
+    "t_iov": "vm_above_iov",
+    "t_short": "current_above_short",
+    "t_release": "vm_below_rlv",
+}
+
+
+def long_delays():
+    """Every bit of every delay and count: each carry, then a lapse, a reset or the end."""
+    rng = random.Random(1)
+    for timer, cause in _CAUSES.items():
+        for bit in range(2, DELAY_WIDTH):
+            power = 1 << bit
+            for cycles in (power, power + 1, 2 * power - 1, rng.randrange(power, 2 * power)):
+                delays = Delays(*[2**DELAY_WIDTH - 1] * len(TIMERS))
+                if timer == "t_release":
+                    delays = delays._replace(t_short=1)
+                yield from _long_delay(delays._replace(**{timer: cycles}), timer, cause, power)
+
+
+def _long_delay(delays, timer, cause, power):
+    yield Configure(delays, True)
+    model = _Model(delays, True)
+    held, last = _CALM | INPUT_BIT[cause], getattr(delays, timer) - 1
+    start = [RESET, _CALM] + [_CALM | INPUT_BIT["current_above_short"]] * (timer == "t_release")
+    for inputs in start:
+        yield from model.edge(inputs)
+    runs = (
+        (min(power, last) - 1, [held, _CALM, _CALM]),
+        (last - 1, [RESET, *start[1:]]),
+        (last - 2, [held] * 4 + [_CALM]),
+    )
+    for count, words in runs:
+        yield from model.edge(held)
+        yield from model.skip(timer, count)
+        for inputs in words:
+            yield from model.edge(inputs)
+
+
+CHECKS = (random_comparators, prompt_idle, long_delays)

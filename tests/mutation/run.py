@@ -1,0 +1,75 @@
+"""Scores the simulation tests by netlist mutation. Exits 1 if a mutant survives them."""
+
+import argparse
+import array
+import ctypes
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from mutation import netlist
+from mutation.checks import CHECKS, TIMERS, Configure, Skip
+from xbtwin_fpga.verilator import LIBRARY, build_library
+
+
+def encode(steps):
+    """The steps as the rows of eight words that harness.cpp reads."""
+    words = array.array("I")
+    for step in steps:
+        if isinstance(step, Configure):
+            row = [0, *step.delays, step.self_recovery]
+        elif isinstance(step, Skip):
+            row = [1, TIMERS.index(step.timer), step.count]
+        else:
+            row = [2, *step]
+        words.extend(row + [0] * (8 - len(row)))
+    return words
+
+
+def score(folder, count, seed):
+    """Prints the table, and returns the mutations that are neither killed nor equivalent."""
+    mutations = netlist.list_mutations(folder, count, seed)
+    harness = Path(__file__).with_name("harness.cpp")
+    build_library([netlist.selectable(folder, mutations)], "bench", harness, folder)
+    play = ctypes.CDLL(str(folder / LIBRARY)).play
+    play.argtypes = (ctypes.c_int, ctypes.c_void_p, ctypes.c_int)
+
+    alive = dict(enumerate(mutations, 1))
+    rows = {"Mutants": len(alive)}
+    for check in CHECKS:
+        words = encode(check())
+        script = words.buffer_info()[0], len(words) // 8
+        if (step := play(0, *script)) >= 0:
+            sys.exit(f"The unmutated core fails step {step} of {check.__name__}.")
+        killed = [number for number in alive if play(number, *script) >= 0]
+        rows[f"Killed by `{check.__name__}`"] = len(killed)
+        alive = {number: line for number, line in alive.items() if number not in killed}
+        if check is CHECKS[0]:
+            # Ahead of the checks that set counts, so that those get no credit for an equivalent.
+            same = netlist.equivalent(folder, list(alive.values()))
+            rows["Proved equivalent"] = equivalents = sum(same)
+            alive = {n: line for (n, line), s in zip(alive.items(), same, strict=True) if not s}
+    rows["Survived"] = len(alive)
+    rows["Kill rate"] = f"{100 * (1 - len(alive) / (len(mutations) - equivalents)):.1f} %"
+    print("| Outcome | Count |\n|---|---|")
+    for name, value in rows.items():
+        print(f"| {name} | {value} |")
+    return list(alive.values())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=500, help="how many mutations")
+    parser.add_argument("--seed", type=int, default=1)
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory(prefix="xbtwin-") as scratch:
+        survivors = score(Path(scratch), args.count, args.seed)
+    for line in survivors:
+        print("survived:", line)
+    return 1 if survivors else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

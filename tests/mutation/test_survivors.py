@@ -1,0 +1,41 @@
+"""The checks that surviving mutants called for, on the real core in Amaranth's simulator."""
+
+import pytest
+from amaranth import Cat, ClockDomain, Module
+from amaranth.sim import Simulator
+
+from mutation.checks import Configure, Skip, long_delays, prompt_idle
+from xbtwin_rtl import ProtectorCore
+from xbtwin_rtl.ports import comparator_word, output_word
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        prompt_idle,
+        pytest.param(long_delays, marks=pytest.mark.rule("C1", "C3", "D1", "D2", "D3", "D4")),
+    ],
+)
+def test_the_core_passes(check):
+    m = Module()
+    m.domains.sync = sync = ClockDomain()
+    m.submodules.core = core = ProtectorCore()
+    inputs, outputs = Cat(comparator_word(core), sync.rst), output_word(core)
+
+    async def play(ctx):
+        for number, step in enumerate(check()):
+            if isinstance(step, Configure):
+                ctx.set(core.self_recovery, step.self_recovery)
+                for name, cycles in step.delays._asdict().items():
+                    ctx.set(getattr(core, name), cycles)
+            elif isinstance(step, Skip):
+                side = core._charge if hasattr(core._charge, step.timer) else core._discharge
+                ctx.set(getattr(side, step.timer).count, step.count)
+            else:
+                ctx.set(Cat(inputs, sync.clk), step.inputs)
+                ctx.set(sync.clk, step.edge)
+                assert (ctx.get(outputs) ^ step.expected) & step.mask == 0, f"{number}: {step}"
+
+    simulator = Simulator(m)
+    simulator.add_testbench(play)
+    simulator.run()
