@@ -1,0 +1,120 @@
+"""The instruments: a stiff supply on VDD, loads, chargers, an oven and meters.
+
+This is the only module that sees a simulation's result, and it passes on only what a meter on the
+pins would show: no parameter, state name or reason.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from xbtwin_rtl.catalogue import PARTS
+from xbtwin_rtl.part import Corner, Part
+
+from ..engines import Engine
+from ..scenario.scenario import Scenario
+from ..simulation import simulate
+
+#: A search spans these multiples of the tabled value, and ends within 0.04 %.
+_SEARCH_SPAN, _HALVINGS = (0.2, 4.0), 13
+
+
+class NoReading(Exception):
+    """The chip did not do what the measurement waits for."""
+
+
+class Pins(NamedTuple):
+    """The FETs from `time` on, and the meters just before it."""
+
+    time: float
+    charge_on: bool
+    discharge_on: bool
+    vdd: float
+    vm: float
+    current: float
+
+
+class Record(NamedTuple):
+    """One experiment: the pins at the start and at each change, then at the end."""
+
+    changes: list[Pins]
+    last: Pins
+    supply_current: float
+
+    def turned(self, fet: str, on: bool) -> Pins | None:
+        """The first time that the "charge" or "discharge" FET was turned on, or off."""
+        for before, after in zip(self.changes, self.changes[1:], strict=False):
+            if getattr(before, f"{fet}_on") != getattr(after, f"{fet}_on") == on:
+                return after
+        return None
+
+    def opened(self, fet: str) -> Pins:
+        return self._wait(fet, False, "opened")
+
+    def closed(self, fet: str) -> Pins:
+        return self._wait(fet, True, "closed again")
+
+    def _wait(self, fet: str, on: bool, verb: str) -> Pins:
+        if (pins := self.turned(fet, on)) is None:
+            raise NoReading(f"the {fet} FET never {verb}")
+        return pins
+
+
+class Bench:
+    """One chip in a socket."""
+
+    def __init__(
+        self, part: Part, corner: Corner, override: Mapping[str, float], engine: Engine
+    ) -> None:
+        self._part, self._corner, self._override, self._engine = part, corner, override, engine
+        self._records: dict[str, Record] = {}
+
+    def apply(self, vdd: object, duration: float, *, locked: bool = False, **rest: Any) -> Record:
+        """Drive VDD, with `rest` as in a scenario file. An experiment is never run twice."""
+        data = {
+            "part": next(iter(PARTS)),  # a stand-in, since a `Part` need not have a file
+            "duration": duration,
+            "cell": {"voltage": vdd},
+            "protector": {
+                "r1": 0,
+                "c1": 0,
+                "corner": self._corner,
+                "first_connection": "locked" if locked else "active",
+            },
+            **rest,
+        }
+        if (key := repr(data)) not in self._records:
+            self._records[key] = self._run(data)
+        return self._records[key]
+
+    def _run(self, data: Mapping[str, Any]) -> Record:
+        scenario = Scenario.from_dict(data, name=self._part.name).with_part(self._part)
+        if self._override:
+            scenario = scenario.with_override(self._override)
+        result = simulate(scenario, engine=self._engine)
+        changes = [Pins(*(getattr(each, name) for name in Pins._fields)) for each in result.events]
+        final = result.final
+        last = changes[-1]._replace(
+            time=data["duration"], vdd=final.vdd, vm=final.vm, current=final.current
+        )
+        return Record(changes, last, float(result.trace.cell_current[-1]))
+
+
+def least_to_open(fet: str, pulse: Callable[[float], Record], tabled: float) -> Pins:
+    """Bisect for the least current of `pulse` that opens a FET; the pins as it does so."""
+    lowest, highest = (factor * tabled for factor in _SEARCH_SPAN)
+    low, high, found = lowest, highest, None
+    for _ in range(_HALVINGS):
+        middle = math.sqrt(low * high)
+        if pins := pulse(middle).turned(fet, False):
+            high, found = middle, pins
+        else:
+            low = middle
+    if found is None or low == lowest:
+        raise NoReading(
+            f"the {fet} FET opened at {'every' if found else 'no'} current from "
+            f"{lowest:.3g} A to {highest:.3g} A"
+        )
+    if not (found.charge_on or found.discharge_on):
+        raise NoReading("the test pulse overheated the switch")
+    return found
