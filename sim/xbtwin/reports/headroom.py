@@ -1,0 +1,115 @@
+"""How near a run came to each limit."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from xbtwin_rtl.parameters import PARAMETERS, SHORT_SPAN
+
+from ..results.events import short_limit
+from ..results.result import Result
+from .thinning import Floats
+
+#: The `name` of an absolute-maximum rating.
+RATING = "abs max"
+
+
+class Headroom(NamedTuple):
+    """The worst value of the run against one limit."""
+
+    meaning: str
+    #: What sets the limit.
+    name: str
+    unit: str
+    #: 1 for an upper limit and -1 for a lower one.
+    sign: int
+    limit: float
+    #: The limit of the least tolerant chip that the datasheet allows, if it gives one.
+    tightest: float | None
+    worst: float
+    time: float
+    tripped: bool = False
+
+    @property
+    def margin(self) -> float:
+        """Negative if the run went past the limit."""
+        return self.sign * (self.limit - self.worst)
+
+    @property
+    def outcome(self) -> str:
+        if self.tripped:
+            return "tripped"
+        if self.margin < 0:
+            return "exceeded" if self.name == RATING else "crossed, no trip"
+        if self.tightest is not None and self.sign * (self.tightest - self.worst) < 0:
+            return "past the tightest"
+        return "clear"
+
+
+def short_limits(values: Mapping[str, float], vdd: Floats) -> Floats:
+    """`short_limit` for a whole trace."""
+    return np.interp(vdd, SHORT_SPAN, [short_limit(values, end) for end in SHORT_SPAN])
+
+
+def headroom(result: Result) -> list[Headroom]:
+    """A row for each protection, then for each pin's absolute ratings."""
+    values, rows = result.scenario.values, result.scenario.part.rows
+    vdd, current, heat = (result.extremes[name] for name in ("vdd", "current", "temperature"))
+
+    def tabled(trip: str, name: str, sign: int, worst: float, time: float) -> Headroom:
+        tightest = rows[name].min if sign > 0 else rows[name].max
+        if rows[name].source != "datasheet":
+            tightest = None
+        unit = PARAMETERS[name].unit
+        return Headroom(trip, name, unit, sign, values[name], tightest, worst, time)
+
+    drawn = max(current.max, 0.0), current.max_time
+    charged = max(-current.min, 0.0), current.min_time
+    charge_limit = -values["v_cha"] / values["r_on"]
+    if "i_choc" in values and math.isclose(charge_limit, values["i_choc"]):
+        charge = tabled("charge_overcurrent", "i_choc", 1, *charged)
+    else:
+        own = "v_cha" in result.scenario.spec.protector.override
+        name = "−v_cha / r_on" + " (assumed)" * (rows["v_cha"].source == "assumed" and not own)
+        charge = Headroom("charge_overcurrent", name, "A", 1, charge_limit, None, *charged)
+    protections = [
+        tabled("overcharge", "v_cu", 1, vdd.max, vdd.max_time),
+        tabled("overdischarge", "v_dl", -1, vdd.min, vdd.min_time),
+        tabled("overcurrent", "i_iov1", 1, *drawn),
+        _at_lowered_limit(result, tabled("short_circuit", "i_short", 1, *drawn)),
+        charge,
+        tabled("over_temperature", "temp_trip", 1, heat.max, heat.max_time),
+    ]
+    return [
+        *(row._replace(tripped=row.meaning in result.trips) for row in protections),
+        *_ratings(result),
+    ]
+
+
+def _at_lowered_limit(result: Result, row: Headroom) -> Headroom:
+    """Where the short limit falls with VDD (rule A6), the nearest approach may not be the peak."""
+    scenario, trace = result.scenario, result.trace
+    if "i_short_low" not in scenario.values or row.worst == 0:
+        return row
+    vdd = result.extremes["vdd"].min  # without a trace, the safe side
+    if len(trace.time):
+        nearest = np.argmax(trace.current / short_limits(scenario.values, trace.vdd))
+        vdd = float(trace.vdd[nearest])
+        row = row._replace(worst=float(trace.current[nearest]), time=float(trace.time[nearest]))
+    tightest = row.tightest and short_limit(scenario.part.values("min"), vdd)
+    return row._replace(limit=short_limit(scenario.values, vdd), tightest=tightest)
+
+
+def _ratings(result: Result) -> Iterator[Headroom]:
+    for pin in ("vdd", "vm"):
+        rating, seen = result.scenario.part.ratings.get(pin), result.extremes[pin]
+        if rating and rating.max is not None:
+            yield Headroom(
+                f"highest {pin.upper()}", RATING, "V", 1, rating.max, None, seen.max, seen.max_time
+            )
+        if rating and rating.min is not None:
+            yield Headroom(
+                f"lowest {pin.upper()}", RATING, "V", -1, rating.min, None, seen.min, seen.min_time
+            )
