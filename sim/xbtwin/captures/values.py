@@ -29,7 +29,7 @@ _DAYS = {
     r"[A-Za-z]{3,9} \d\d?(,?) \d{4}": "%B %d{s} %Y",
 }
 _TIME_OF_DAY = re.compile(
-    r"(?P<gap>T|_|,? +)\d\d?(?P<colon>[:-]?)\d\d(?P<seconds>(?P=colon)\d\d(?:[.,]\d+)?)?"
+    r"(?P<gap>T|_|,? +)\d\d?(?P<colon>[:-]?)\d\d(?P<seconds>(?P=colon)\d\d(?:[.,](?P<part>\d+))?)?"
     r"(?P<half> ?[AaPp][Mm])?(?P<zone> ?(?:Z|UTC|[-+]\d\d:?\d\d))?"
 )
 
@@ -134,7 +134,10 @@ def date_format(cell: str, day_first: bool) -> str | None:
             if day.end() == len(cell):
                 return form
             if time := _TIME_OF_DAY.fullmatch(cell, day.end()):
-                fields = ["%I" if time["half"] else "%H", "%M"] + ["%S%.f"] * bool(time["seconds"])
+                # Polars reads a fraction of fixed width several times faster.
+                digits = len(time["part"] or "")
+                seconds = f"%S.%{digits}f" if digits in (3, 6, 9) else "%S%.f"
+                fields = ["%I" if time["half"] else "%H", "%M"] + [seconds] * bool(time["seconds"])
                 half = re.sub(r"\w+", "%p", time["half"] or "")
                 zone = re.sub(r"[-+].*", "%z", time["zone"] or "")
                 return form + time["gap"] + time["colon"].join(fields) + half + zone
@@ -148,7 +151,7 @@ def dates(cells: pl.Series, day_first: bool) -> pl.Series:
         cells = cells.str.replace(r"(:\d\d),(\d)", "${1}.${2}")
     stamps = pl.Series([None], dtype=pl.Int64).new_from_index(0, len(cells))
     # Spreadsheets leave out a time of midnight, so one column may have several formats.
-    for _ in range(4):
+    for _ in range(8):
         left = cells.filter(stamps.is_null()).head(100).drop_nulls()
         form = next(filter(None, (date_format(cell, day_first) for cell in left)), None)
         if form is None:
