@@ -12,7 +12,7 @@ from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.yowasp import run_tool
 
 MOST_CELLS, LEAST_FMAX = 200, 48.0
-#: Every part at the clock for which the cell limit is set, and the largest at three others.
+#: Every part at the clock for which the cell limit is set, and one at three others.
 BUILDS = [(part, 200e3) for part in PARTS] + [("XB3306D", hz) for hz in (32_768, 12e6, 48e6)]
 
 _ICE40 = "read_verilog core.v; synth_ice40 -json ice40.json"

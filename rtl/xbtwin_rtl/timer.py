@@ -28,7 +28,7 @@ class Timer(wiring.Component):
 
     def __init__(self, cycles: int | Value) -> None:
         super().__init__({"condition": In(1), "elapsed": Out(1), "idle": Out(1)})
-        # The count takes N − 1 steps from `first` to `last`, and waits there.
+        # The count takes N − 1 steps from its reset value, then waits.
         if isinstance(cycles, int):
             if cycles < 1:
                 raise ValueError(f"a delay must be one cycle or more, not {cycles}")

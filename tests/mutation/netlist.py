@@ -13,6 +13,8 @@ _DELAYS = f"[{DELAY_WIDTH - 1}:0] {', '.join(Delays._fields)}"
 _REGISTERS = {"running": 1, "hot": 1, "charge": 2, "discharge": 3} | {
     f"{name}_count": DELAY_WIDTH for name in Delays._fields
 }
+# What reset leaves in these is never used: the next edge restarts them, as both FETs are off.
+_WAIT_FOR_A_FET = ("t_choc_count", "t_iov_count", "t_short_count", "t_release_count")
 
 
 def _yosys(folder, *commands):
@@ -98,7 +100,8 @@ module miter({_INPUTS});
     assume ({" && ".join(Delays._fields)});
     assert (a_out == b_out);
     // What makes it inductive. Asserted, so proved with the rest.
-    assert ({" && ".join(f"a_{name} == b_{name}" for name in _REGISTERS)});
+    assert ({" && ".join(f"a_{n} == b_{n}" for n in _REGISTERS if n not in _WAIT_FOR_A_FET)});
+    assert (!a_running || {" && ".join(f"a_{n} == b_{n}" for n in _WAIT_FOR_A_FET)});
     assert ({" && ".join(f"a_{name}_count < {name}" for name in Delays._fields)});
     assert (a_charge != 3 && a_out[0] == (a_running && !a_hot && a_charge == 0));
     assert (a_out[1] == (a_running && !a_hot && a_discharge == 0));

@@ -3,6 +3,7 @@
 import argparse
 import array
 import ctypes
+import itertools
 import sys
 import tempfile
 from pathlib import Path
@@ -38,21 +39,24 @@ def score(folder, count, seed):
 
     alive = dict(enumerate(mutations, 1))
     rows = {"Mutants": len(alive)}
+    equivalents = []
     for check in CHECKS:
         words = encode(check())
         script = words.buffer_info()[0], len(words) // 8
-        if (step := play(0, *script)) >= 0:
-            sys.exit(f"The unmutated core fails step {step} of {check.__name__}.")
+        for number in (0, *equivalents):  # 0 is the core itself
+            if (step := play(number, *script)) >= 0:
+                sys.exit(f"Mutant {number} should pass {check.__name__}, but fails step {step}.")
         killed = [number for number in alive if play(number, *script) >= 0]
         rows[f"Killed by `{check.__name__}`"] = len(killed)
         alive = {number: line for number, line in alive.items() if number not in killed}
         if check is CHECKS[0]:
             # Ahead of the checks that set counts, so that those get no credit for an equivalent.
             same = netlist.equivalent(folder, list(alive.values()))
-            rows["Proved equivalent"] = equivalents = sum(same)
-            alive = {n: line for (n, line), s in zip(alive.items(), same, strict=True) if not s}
+            equivalents = list(itertools.compress(alive, same))
+            alive = {number: line for number, line in alive.items() if number not in equivalents}
+            rows["Proved equivalent"] = len(equivalents)
     rows["Survived"] = len(alive)
-    rows["Kill rate"] = f"{100 * (1 - len(alive) / (len(mutations) - equivalents)):.1f} %"
+    rows["Kill rate"] = f"{100 * (1 - len(alive) / (len(mutations) - len(equivalents))):.1f} %"
     print("| Outcome | Count |\n|---|---|")
     for name, value in rows.items():
         print(f"| {name} | {value} |")

@@ -6,10 +6,10 @@ from importlib import resources
 from typing import NamedTuple
 
 from ..notation import format_si
-from ..ports import COMPARATORS, CONTROLS, State
+from ..ports import COMPARATORS, CONTROLS
 from ..protector import LATENCY, Protector
 from .module import module_body
-from .note import DRIVES, HIGH_WHEN, note_fields
+from .note import DRIVES, HIGH_WHEN, STATES, note_fields
 
 #: The file that holds the core, and the name of its module.
 MODULE_FILE, MODULE = "xb_protector.v", "xb_protector"
@@ -48,7 +48,7 @@ def export_files(protector: Protector) -> dict[str, str]:
         MODULE_FILE: {
             "PORTS": _listed(headers, ports),
             "BODY": module_body(protector),
-            "STATES": "\n".join(f"// state {s.value:2}: {s.name.lower()}" for s in State),
+            "STATES": "\n".join(f"// state {code:2}: {state}" for code, state in STATES.items()),
         },
         f"{MODULE}_tb.v": {
             "HALF_PERIOD": f"{0.5e9 / protector.clock:.3f}",

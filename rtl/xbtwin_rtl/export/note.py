@@ -34,6 +34,8 @@ DRIVES = {
     "pull_down": "r_vms from VM to GND",
     "power_down": "low-current mode",
 }
+#: The name of each code of `state`.
+STATES = {member.value: name.lower() for name, member in State.__members__.items()}
 
 
 class Timing(NamedTuple):
@@ -78,7 +80,7 @@ def note_fields(protector: Protector) -> dict[str, str]:
         "AT_ONCE": _span(*response_time(1, protector.clock), "s"),
         "RECOVERY": f"Overdischarge {recovery} a charger ({part.rows['self_recovery'].source}).",
         "OUTPUTS": _table(["Output", "While high"], outputs),
-        "STATES": ", ".join(f"{state.value} {state.name.lower()}" for state in State),
+        "STATES": ", ".join(f"{code} {name}" for code, name in STATES.items()),
         "V_MIN": format_si(values["v_min"], "V"),
         "V_0CHA": format_si(values["v_0cha"], "V"),
     }
