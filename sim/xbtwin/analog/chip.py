@@ -90,24 +90,25 @@ def _switch_piece(c: Circuit, charge_on: bool, discharge_on: bool) -> tuple[bool
     c.network.vm_to_ground += _LEAKAGE
     open_vm = vm_voltage(c, c.voltage, c.sources)
     drop = 0.0 if discharge_on else chip.v_diode
+    if clamped and open_vm <= -drop:
+        drop = _clamp_drop(c, drop)
     if not charge_on or open_vm > -drop:
         confine(c, VM, -drop if charge_on else -math.inf, 0.0)
         return False, 0.0
-    if clamped:  # A9: the FET adds whatever drop keeps VDD − VM at v_0cha
-        step, vdd = _CLAMP_STEP * c.tolerance, c.start.signals[VDD]
-        gate = chip.v_0cha + step
-        if vdd - open_vm < gate:
-            confine(c, VM, -math.inf, -drop)
-            confine(c, GATE, -math.inf, gate)
-            return False, 0.0
-        if vdd + drop < gate:
-            drop = gate - vdd
-            confine(c, VDD, vdd - step, vdd + step)
-            disturb(c)
-        else:
-            confine(c, VDD, gate - drop - step, math.inf)
     confine(c, VM, -math.inf, -drop)
     return True, -drop
+
+
+@compiled
+def _clamp_drop(c: Circuit, drop: float) -> float:
+    """Rule A9: the charge FET adds to `drop` whatever keeps VDD − VM at `v_0cha`."""
+    knee, step = c.chip.v_0cha - drop, _CLAMP_STEP * c.tolerance
+    if above(c, VDD, knee):
+        return drop
+    steps = math.floor((knee - c.start.signals[VDD]) / step) + 1
+    confine(c, VDD, knee - steps * step, knee - (steps - 1) * step)
+    disturb(c)
+    return drop + steps * step
 
 
 @compiled

@@ -1,6 +1,6 @@
 """Plugging things in and out."""
 
-from .jit import compiled
+from .jit import compiled, subroutine
 from .records import NEVER, PACK_NODE, Circuit, Connection
 
 #: Rule A3.
@@ -26,7 +26,7 @@ def _update(c: Circuit, plug: Connection) -> bool:
     return plug.connected != was_connected
 
 
-@compiled
+@subroutine
 def reconnect(c: Circuit) -> None:
     """Make and break the connections that are due."""
     c.next_connection = NEVER

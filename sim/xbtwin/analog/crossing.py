@@ -1,6 +1,6 @@
 """Finding the first time at which any signal leaves its window, however briefly."""
 
-from .jit import compiled
+from .jit import compiled, subroutine
 from .records import SIGNALS, Circuit
 from .solution import copy_point, enclose, evaluate, indivisible, monotonic, split, stride
 from .window import OVERSHOOT
@@ -40,7 +40,7 @@ def find_end(c: Circuit, end: float) -> None:
             copy_point(c, right, left)
 
 
-@compiled
+@subroutine
 def _land(c: Circuit, signal: int, early: float, value: float) -> None:
     """Move `c.right` back to where `signal`, which had `value` at `early`, has just crossed."""
     right = c.right

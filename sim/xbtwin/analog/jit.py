@@ -11,12 +11,29 @@ import numpy as np
 F = TypeVar("F", bound=Callable[..., Any])
 
 #: The model allocates nothing, so it needs no reference counts, which would dominate its time.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": {"contract", "nsz"},
+}
 
 
 def compiled(function: F) -> F:
-    """Compile `function` for calls from other compiled functions only."""
+    """Compile `function` into the compiled functions that call it."""
+    return typing.cast(
+        F, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)
+    )
+
+
+def subroutine(function: F) -> F:
+    """As `compiled`, for a large function that is called rarely or from many places."""
     return typing.cast(F, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+
+
+def spliced(function: F) -> F:
+    """As `compiled`, for a thin layer over large functions, which would be compiled once more."""
+    return typing.cast(F, numba.njit(inline="always", **OPTIONS)(function))
 
 
 @functools.cache

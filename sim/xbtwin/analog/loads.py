@@ -4,7 +4,7 @@ import math
 
 from xbtwin_rtl.ports import OUTPUT_BIT
 
-from .jit import compiled
+from .jit import compiled, subroutine
 from .records import (
     CONDUCTANCE,
     CONSTANT_CURRENT,
@@ -87,7 +87,7 @@ def _draw_current(c: Circuit, current: float) -> None:
         c.network.across_pack += current / FADE_VOLTAGE
 
 
-@compiled
+@subroutine
 def _draw_power(c: Circuit, power: float) -> None:
     if not above(c, PACK, FADE_VOLTAGE):
         _draw_current(c, power / FADE_VOLTAGE)

@@ -11,7 +11,7 @@ import numpy as np
 from xbtwin_rtl.parameters import SHORT_SPAN
 
 from .eigen import diagonalise
-from .jit import compiled
+from .jit import compiled, subroutine
 from .records import (
     CACHED_MODES,
     CURRENT,
@@ -111,7 +111,7 @@ def select_modes(c: Circuit) -> None:
         _find_modes(c, c.modes[c.slot])
 
 
-@compiled
+@subroutine
 def _find_modes(c: Circuit, modes: Modes) -> None:
     size, matrix, capacitance, network = c.node_count, c.matrix, c.capacitance, c.network
     modes.network = network

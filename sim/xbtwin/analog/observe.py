@@ -7,7 +7,7 @@ the run is cut into buckets, each of which keeps the rows where a signal is high
 import math
 from typing import Annotated
 
-from .jit import compiled
+from .jit import compiled, subroutine
 from .records import CURRENT, OBSERVED, SOC, TEMPERATURE, TERMINAL, VDD, Circuit, Point
 from .solution import copy_point, enclose, evaluate, indivisible, split, stride
 from .window import now
@@ -147,11 +147,11 @@ def _fill(c: Circuit, o: Observer, time: float, point: Point, row: Row) -> None:
         row.signals[signal] = signals[signal]
 
 
-@compiled
+@subroutine
 def _record(c: Circuit, o: Observer, rows: list[Row], began: float, point: Point) -> None:
     if o.capacity == 0:
         return
-    time = began + point.time
+    time = began + point.time if o.count else o.since  # not the nanoseconds of settling later
     if o.bucket_width == 0:
         _fill(c, o, time, point, rows[o.count])
         o.count += 1
@@ -161,7 +161,7 @@ def _record(c: Circuit, o: Observer, rows: list[Row], began: float, point: Point
         return
 
     if time > o.bucket_end:
-        flush(o, rows)
+        _flush(o, rows)
         o.bucket_end = time + o.bucket_width
     latest = o.bucket[2 * OBSERVED]
     _fill(c, o, time, point, latest)
@@ -175,7 +175,16 @@ def _record(c: Circuit, o: Observer, rows: list[Row], began: float, point: Point
 
 
 @compiled
-def flush(o: Observer, rows: list[Row]) -> None:
+def conclude(c: Circuit, o: Observer, rows: list[Row]) -> None:
+    """Complete the trace, after the last step has been taken."""
+    if c.settling > 0:  # then that step went unseen
+        _note_extremes(o, now(c) - c.right.time, c.right)
+        _record(c, o, rows, now(c) - c.right.time, c.right)
+    _flush(o, rows)
+
+
+@subroutine
+def _flush(o: Observer, rows: list[Row]) -> None:
     """Move the bucket's rows to the trace, in order of time."""
     written = -math.inf
     while o.bucket_used and o.count < o.capacity:

@@ -256,7 +256,6 @@ class Circuit:
     bounds: Bounds
     zeros: PerNode
     flow: PerNode
-    sag: PerNode
 
     loads: Annotated[list[Load], limits.MAX_LOADS]
     capacitors: Annotated[list[Capacitor], limits.MAX_ESR_CAPACITORS]

@@ -5,7 +5,7 @@ Each mode is convex or concave for the whole step, which is what makes the bound
 
 import math
 
-from .jit import compiled
+from .jit import compiled, subroutine
 from .records import SIGNALS, TEMPERATURE, TERMINAL, VDD, VM, Circuit, Point
 from .thermal import bound_temperature, junction_temperature
 
@@ -22,23 +22,22 @@ def _growth(x: float) -> tuple[float, float, float]:
     return decay, first, (first - 1) * inverse
 
 
-@compiled
+@subroutine
 def evaluate(c: Circuit, time: float, point: Point) -> None:
     """Put the solution at `time` after the start of the step in `point`."""
-    modes = c.modes[c.slot]
+    modes, signals = c.modes[c.slot], point.signals
     point.time = time
+    for signal in range(SIGNALS):
+        signals[signal] = c.start.signals[signal] + c.drift[signal] * time
     for mode in range(c.node_count):
         decay, first, second = _growth(modes.rate[mode] * time)
         push, ramp = c.push[mode], c.push_rate[mode] * time
-        point.amount[mode] = time * (push * first + ramp * second)
+        point.amount[mode] = amount = time * (push * first + ramp * second)
         point.speed[mode] = push * decay + ramp * first
         point.decay[mode] = decay
-    for signal in range(SIGNALS):
-        change = c.drift[signal] * time
-        for mode in range(c.node_count):
-            change += modes.signals[mode][signal] * point.amount[mode]
-        point.signals[signal] = c.start.signals[signal] + change
-    point.signals[TEMPERATURE] = junction_temperature(c, point)
+        for signal in range(SIGNALS):
+            signals[signal] += modes.signals[mode][signal] * amount
+    signals[TEMPERATURE] = junction_temperature(c, point)
 
 
 @compiled
@@ -51,31 +50,31 @@ def copy_point(c: Circuit, source: Point, target: Point) -> None:
         target.amount[mode], target.speed[mode] = source.amount[mode], source.speed[mode]
 
 
-@compiled
+@subroutine
 def enclose(c: Circuit, left: Point, right: Point) -> None:
     """Put in `c.bounds` what every signal stays within between two points."""
     modes, bounds, width = c.modes[c.slot], c.bounds, right.time - left.time
     bounds.since, bounds.until = left.time, right.time
-    # A mode is a slope and either a jump, if it settles within the interval, or a sag.
-    jump, sag = c.flow, c.sag
-    for mode in range(c.node_count):
-        rate = modes.rate[mode]
-        if rate * width < -1:
-            jump[mode] = right.amount[mode] - left.amount[mode] + c.push_rate[mode] / rate * width
-            sag[mode] = 0.0
-        else:
-            jump[mode], sag[mode] = 0.0, (left.speed[mode] - right.speed[mode]) * width / 4
+    down, up, jumped = bounds.low, bounds.high, bounds.bend
     for signal in range(SIGNALS):
-        before, after, down, up = left.signals[signal], right.signals[signal], 0.0, 0.0
-        for mode in range(c.node_count):
+        down[signal] = up[signal] = jumped[signal] = 0.0
+    for mode in range(c.node_count):
+        # A mode is a slope and either a jump, if it settles within the interval, or a sag.
+        rate, jump = modes.rate[mode], 0.0
+        if rate * width < -1:
+            stray = jump = right.amount[mode] - left.amount[mode] + c.push_rate[mode] / rate * width
+        else:
+            stray = (left.speed[mode] - right.speed[mode]) * width / 4
+        for signal in range(SIGNALS):
             weight = modes.signals[mode][signal]
-            after -= weight * jump[mode]
-            stray = weight * (jump[mode] + sag[mode])
-            down += min(stray, 0.0)
-            up += max(stray, 0.0)
-        bounds.low[signal] = min(before, after) + down
-        bounds.high[signal] = max(before, after) + up
-        bounds.bend[signal] = up - down
+            jumped[signal] += weight * jump
+            down[signal] += min(weight * stray, 0.0)
+            up[signal] += max(weight * stray, 0.0)
+    for signal in range(SIGNALS):
+        before, after = left.signals[signal], right.signals[signal] - jumped[signal]
+        bounds.bend[signal] = up[signal] - down[signal]
+        bounds.low[signal] = min(before, after) + down[signal]
+        bounds.high[signal] = max(before, after) + up[signal]
     _tighten_vdd(c, left.signals[VDD])
     bound_temperature(c, left, right)
 

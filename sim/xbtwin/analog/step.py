@@ -7,7 +7,7 @@ from .chargers import linearise_charger
 from .chip import linearise_chip, read_comparators
 from .connections import reconnect
 from .crossing import find_end
-from .jit import compiled
+from .jit import compiled, spliced
 from .loads import linearise_load
 from .network import find_flows, project, select_modes
 from .records import (
@@ -58,7 +58,7 @@ def linearise(c: Circuit, end: int, points: Floats, times: Floats, currents: Flo
     c.comparators = read_comparators(c)
 
 
-@compiled
+@spliced
 def plan(c: Circuit) -> int:
     """Solve up to the first crossing or scheduled change, into `c.right`. Returns its tick."""
     for mode in range(c.node_count):

@@ -117,8 +117,7 @@ def bound_temperature(c: Circuit, left: Point, right: Point) -> None:
     low = min(before + min(coolest - before, 0.0) * closed - kick, after)
     high = max(before + max(hottest - before, 0.0) * closed + kick, after)
     bounds.low[TEMPERATURE], bounds.high[TEMPERATURE], bounds.least_loss = low, high, least
-    bounds.bend[TEMPERATURE] = (
-        kick + closed * (hottest - coolest + closed * abs(after - before)) / 4
-    )
+    curving = (hottest - coolest) / 4 + abs(after - before) * (1 + 7 * closed) / 8
+    bounds.bend[TEMPERATURE] = kick + closed * curving
     one_way = coolest >= high or hottest <= low
     bounds.temperature_monotonic = (one_way and kick < _NEGLIGIBLE) or high - low < _NEGLIGIBLE

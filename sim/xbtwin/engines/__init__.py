@@ -29,9 +29,10 @@ def open_engine(
                 logging.getLogger("xbtwin").warning("using the slower amaranth engine: %s", error)
                 return open_engine("amaranth")
         case "native":
+            from .kernel import while_compiling
             from .native import NativeEngine
 
-            return NativeEngine()
+            return while_compiling(NativeEngine)
         case "amaranth":
             from .amaranth import AmaranthEngine
 

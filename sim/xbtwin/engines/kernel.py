@@ -1,9 +1,13 @@
 """Compiling the loop once, and loading it from the cache after that."""
 
+import contextvars
 import functools
 import sys
+import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from pathlib import Path
+from typing import TypeVar
 
 import llvmlite.binding
 import numba
@@ -17,6 +21,8 @@ from ..analog.observe import Row
 from ..progress import announce
 from . import loop
 
+T = TypeVar("T")
+
 
 def _compile(folder: Path) -> Callable[..., int]:
     """Load the loop from Numba's cache in `folder`, or compile it there."""
@@ -28,11 +34,13 @@ def _compile(folder: Path) -> Callable[..., int]:
     signature = numba.int64(
         vector(dtype_of(loop.Loop)), vector(dtype_of(Row)), floats.copy(ndim=2), floats, floats
     )
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    usual = numba.config.CACHE_DIR, numba.config.LOOP_VECTORIZE
+    # The loops run three to five times. Vectorising them slows both compiling and running.
+    numba.config.CACHE_DIR, numba.config.LOOP_VECTORIZE = str(folder), False
     try:
         dispatcher = numba.njit(signature, cache=True, nogil=True, **OPTIONS)(loop.advance)
     finally:
-        numba.config.CACHE_DIR = usual
+        numba.config.CACHE_DIR, numba.config.LOOP_VECTORIZE = usual
     return dispatcher.overloads[signature.args].entry_point
 
 
@@ -60,3 +68,21 @@ def compiled_loop() -> Callable[..., int]:
 
     folder = cached_folder("loop", key, build)
     return fresh[0] if fresh else _compile(folder)
+
+
+def while_compiling(work: Callable[[], T]) -> T:
+    """Return `work()`, which waits on a compiler of its own, having compiled the loop meanwhile."""
+    if compiled_loop.cache_info().currsize:
+        return work()
+    outcome: Future[T] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    # A daemon, so that Ctrl-C does not wait for it.
+    threading.Thread(target=contextvars.copy_context().run, args=[attempt], daemon=True).start()
+    compiled_loop()
+    return outcome.result()

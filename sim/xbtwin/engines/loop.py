@@ -17,8 +17,8 @@ from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_
 
 from ..analog.chip import logic_supplied
 from ..analog.connections import disturb
-from ..analog.jit import compiled
-from ..analog.observe import Observer, PerObserved, Row, flush, observe
+from ..analog.jit import compiled, spliced
+from ..analog.observe import Observer, PerObserved, Row, conclude, observe
 from ..analog.records import OBSERVED, TICKS_PER_SECOND, Circuit, Floats, Point
 from ..analog.step import linearise, plan, shorten, take
 from ..vocabulary import STATE_CODES
@@ -121,7 +121,7 @@ def _drive(loop: Loop, point: Point) -> None:
             loop.end = min(loop.end, c.tick + 1)
 
 
-@compiled
+@spliced
 def _plan(loop: Loop, points: Floats, times: Floats, currents: Floats) -> None:
     c = loop.circuit
     while True:
@@ -140,7 +140,7 @@ def _plan(loop: Loop, points: Floats, times: Floats, currents: Floats) -> None:
     loop.until, loop.planned = plan(c), True
 
 
-@compiled
+@spliced
 def _take(loop: Loop, rows: list[Row]) -> None:
     c = loop.circuit
     observe(c, loop.observer, rows, loop.inputs, c.controls)
@@ -154,6 +154,17 @@ def _take(loop: Loop, rows: list[Row]) -> None:
     _drive(loop, c.right)
 
 
+@compiled
+def _accept_reply(loop: Loop) -> bool:
+    """Note the edges that the core was given. True if the last of them ends the step."""
+    given, outputs = loop.reply >> 16, loop.reply & (IDLE_BIT - 1)
+    loop.idle = loop.reply & IDLE_BIT != 0 or loop.inputs & RESET != 0
+    loop.cycle, loop.applied, loop.reply = loop.cycle + given, loop.inputs, NO_REPLY
+    changed = outputs != loop.outputs or loop.reset_pending
+    loop.outputs, loop.reset_pending = outputs, False
+    return changed
+
+
 def advance(
     loops: list[Loop], rows: list[Row], points: Floats, times: Floats, currents: Floats
 ) -> int:
@@ -165,7 +176,7 @@ def advance(
             return PAUSED
         if not loop.planned:
             if c.tick >= loop.end:
-                flush(loop.observer, rows)
+                conclude(c, loop.observer, rows)
                 return FINISHED
             if loop.steps_in_cycle >= _MOST_STEPS_PER_CYCLE:
                 return STALLED
@@ -175,21 +186,17 @@ def advance(
         last_cycle = loop.until // TICKS_PER_CYCLE
         if loop.skip and loop.idle and loop.inputs == loop.applied and not loop.reset_pending:
             loop.cycle = last_cycle
-        if loop.cycle == last_cycle:
-            _take(loop, rows)
-            continue
-
-        loop.edges = 1 if loop.reset_pending else min(last_cycle - loop.cycle, _BUDGET)
-        if loop.function:
-            loop.reply = _call(loop.function, loop.handle, loop.inputs, loop.edges, int(loop.skip))
-        if loop.reply == NO_REPLY:
-            return NEEDS_CLOCK
-        given, outputs = loop.reply >> 16, loop.reply & (IDLE_BIT - 1)
-        loop.idle = loop.reply & IDLE_BIT != 0 or loop.inputs & RESET != 0
-        loop.cycle, loop.applied, loop.reply = loop.cycle + given, loop.inputs, NO_REPLY
-        budget -= given
-        if outputs != loop.outputs or loop.reset_pending:
-            loop.outputs, loop.reset_pending = outputs, False
+        if loop.cycle < last_cycle:
+            loop.edges = 1 if loop.reset_pending else min(last_cycle - loop.cycle, _BUDGET)
+            if loop.function:
+                loop.reply = _call(
+                    loop.function, loop.handle, loop.inputs, loop.edges, int(loop.skip)
+                )
+            if loop.reply == NO_REPLY:
+                return NEEDS_CLOCK
+            budget -= loop.reply >> 16
+            if not _accept_reply(loop):
+                continue
             loop.until = loop.cycle * TICKS_PER_CYCLE
             shorten(c, loop.until)
-            _take(loop, rows)
+        _take(loop, rows)
