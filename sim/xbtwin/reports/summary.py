@@ -3,7 +3,9 @@
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
+from ..results.causes import BROWNOUT
 from ..results.events import Event, volts
+from ..results.findings import STILL_CYCLING
 from ..results.result import Result
 
 #: A timeline longer than this keeps its start, its end and the first event of each kind.
@@ -11,13 +13,13 @@ _LONGEST_TIMELINE = 30
 _HEAD, _TAIL = 8, 4
 
 
-def format_time(seconds: float) -> str:
-    """A time since the start, exact to the clock cycle."""
-    micros = round(seconds * 1e6)
-    if micros < 1_000_000:
+def format_time(seconds: float, span: float | None = None) -> str:
+    """A time since the start, exact to the clock cycle, in the form that suits a run of `span`."""
+    micros, span = round(seconds * 1e6), span or seconds
+    if span < 1:
         return f"{micros / 1000:.3f} ms"
     whole, micros = divmod(micros, 1_000_000)
-    if whole < 600:
+    if span < 600:
         return f"{whole}.{micros:06} s"
     days, hours, minutes = whole // 86400, whole // 3600 % 24, whole // 60 % 60
     return f"{days} d " * (days > 0) + f"{hours:02}:{minutes:02}:{whole % 60:02}.{micros:06}"
@@ -27,6 +29,7 @@ def verdict(result: Result) -> str:
     """The answer in one sentence: whether it trips, and how it ends."""
     codes = {finding.code for finding in result.findings}
     kinds = list(dict.fromkeys(result.trips))
+    first_causes = {causes[0] for causes in set(result.events.causes) if causes}
     if kinds:
         first = next(
             index
@@ -36,15 +39,19 @@ def verdict(result: Result) -> str:
         story = f"trips on {kinds[0]} at {format_si(float(result.events.times[first]), 's', 5)}"
         story += "".join(f", then on {kind}" for kind in kinds[1:])
         story += ", repeatedly" * ("hiccup" in codes)
+    elif BROWNOUT in first_causes:
+        story = "loses its supply without tripping"
     else:
         story = "does not trip"
-    if "logic_brownout" in codes:
-        from_start = result.events[0].state == "unpowered"
-        story = f"starts unpowered, {story}" if from_start else f"{story}, loses its supply"
-    if result.final.state != "normal":
+    story += ", loses its supply" * (bool(kinds) and BROWNOUT in first_causes)
+    if (start := result.events[0].state) != "normal":
+        story = f"starts {start}, {story}"
+    if any(finding.message.endswith(STILL_CYCLING) for finding in result.findings):
+        story += ", and is still cycling at the end"
+    elif result.final.state != "normal":
         story += f", and {'stays' if 'latched_off' in codes else 'ends'} in {result.final.state}"
     elif len(result.events) > 1:
-        story += ", and comes back to normal"
+        story += f", and {'comes back to' if start == 'normal' else 'reaches'} normal"
     story += ", but a load browns out" * ("load_brownout" in codes)
     story += "; a rating is exceeded" * bool(codes & {"abs_max", "package_power"})
     return f"The {result.part} {story}."
@@ -77,7 +84,9 @@ def fets(event: Event) -> str:
 
 def final_state(result: Result) -> str:
     final = result.final
-    soc = "" if final.soc is None else f", charge {100 * final.soc:.1f} %"
+    soc = ""
+    if final.soc is not None:
+        soc = f", charge {100 * final.soc:.1f} %" if final.soc >= 0 else ", cell past empty"
     return (
         f"{final.state}, VDD {volts(final.vdd)}, VM {volts(final.vm)}, "
         f"{format_si(round(final.current, 9), 'A', 3)}{soc}, junction {final.temperature:.1f} °C"

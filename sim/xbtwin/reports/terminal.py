@@ -24,9 +24,9 @@ def render(result: Result, width: int = 100) -> str:
         )
         return [line.replace("\xa0", " ") for line in lines]
 
-    entries = summary.timeline(result)
+    entries, span = summary.timeline(result), result.events[-1].time
     table = [("time", "state", "FETs", "why")] + [
-        (summary.format_time(each.time), each.state, summary.fets(each), _why(each))
+        (summary.format_time(each.time, span), each.state, summary.fets(each), _why(each))
         if isinstance(each, Event)
         else ("...", "", "", f"{each:,} more events like these")
         for each in entries
@@ -39,12 +39,18 @@ def render(result: Result, width: int = 100) -> str:
 
     duration = format_si(result.scenario.spec.duration, "s")
     current, vdd = result.extremes["current"], result.extremes["vdd"]
-    amps = [format_si(round(limit, 9), "A", 3) for limit in (current.min, current.max)]
+    amps = [format_si(round(limit, 4), "A", 3) for limit in (current.min, current.max)]
     lines += ["", *wrap(f"After {duration}: {summary.final_state(result)}.")]
     lines += wrap(
         f"Range: current {amps[0]} to {amps[1]}, VDD {volts(vdd.min)} to {volts(vdd.max)}, "
         f"junction up to {result.extremes['temperature'].max:.1f} °C."
     )
+    limit = result.scenario.values["i_iov1"]
+    if current.max > limit and not result.trips:
+        lines += wrap(
+            f"The current passed the {format_si(limit, 'A')} overcurrent limit without a trip, "
+            "which takes a delay as well. `xbtwin sweep` tries the other chips of a batch."
+        )
     if result.recovery and not any(finding.code == "latched_off" for finding in result.findings):
         lines += wrap(result.recovery)
 

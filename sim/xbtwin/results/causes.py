@@ -19,12 +19,17 @@ class Cause(NamedTuple):
 
 
 _HELD_OFF = ("t_release", "r_vms")
-_NO_SUPPLY = "VDD is {vdd}, and the logic needs {v_min}"
 
 START = Cause("", "start, with VDD at {vdd}")
 START_LOCKED = Cause("D11", "first connection: locked until VM is brought to GND", ("r_vmd",))
-START_UNPOWERED = Cause("A8", _NO_SUPPLY + " and 50 mV more to start", ("v_min",))
-BROWNOUT = Cause("A8", _NO_SUPPLY + ": the switch opens and the core resets", ("v_min",))
+START_UNPOWERED = Cause(
+    "A8", "start, with VDD at {vdd}: the logic needs 50 mV over {v_min}", ("v_min",)
+)
+BROWNOUT = Cause(
+    "A8",
+    "its supply fell under the {v_min} that the logic needs: switch open, core reset",
+    ("v_min",),
+)
 POWER_UP = Cause("D11", "the logic has its supply ({supply}) and leaves reset", ("v_min",))
 STAYS_LOCKED = Cause("D11", "locked, with VDD at {vdd} and VM at {vm}", ("r_vmd",))
 HOT = Cause(

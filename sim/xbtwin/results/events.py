@@ -1,6 +1,7 @@
 """A run's events. They are put into words only when asked for: a hiccup has millions."""
 
 import functools
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
@@ -13,6 +14,9 @@ from xbtwin_rtl.parameters import PARAMETERS, SHORT_SPAN
 from xbtwin_rtl.ports import OUTPUT_BIT
 
 from .causes import find_causes, state_name
+
+#: A measured value that, once rounded, reads the same as the limit that it has passed.
+_ALIKE = re.compile(r"(?<= )(\S+ \S+), (over|under|above)(?= the \1 )")
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +97,9 @@ class Events(Sequence[Event]):
             vdd=vdd,
             vm=vm,
             current=current,
-            reason="; ".join(cause.text.format_map(words) for cause in causes),
+            reason="; ".join(
+                _ALIKE.sub(r"\1, just \2", cause.text.format_map(words)) for cause in causes
+            ),
             rules=tuple(dict.fromkeys(cause.rule for cause in causes if cause.rule)),
             trips=tuple(cause.trip for cause in causes if cause.trip),
         )

@@ -16,6 +16,7 @@ from .result import Extreme, Final, Finding
 
 #: A protection that trips this often is hiccuping.
 HICCUP_TRIPS = 3
+STILL_CYCLING = " It is still cycling as the run ends."
 _LEFT_OFF = {
     "overcharge": "Charging is blocked",
     "charge_overcurrent": "Charging is blocked",
@@ -29,7 +30,7 @@ _LEFT_OFF = {
 
 
 def _seconds(value: float) -> str:
-    return format_si(value, "s")
+    return format_si(value, "s", 5)
 
 
 def trip_findings(
@@ -47,8 +48,10 @@ def trip_findings(
         times = events.times[where]
         if trip != "unpowered" and len(times) >= HICCUP_TRIPS:
             periods = np.diff(times)
-            still_cycling |= end - times[-1] < 1.5 * periods[-2:].max()
-            yield Finding("hiccup", float(times[0]), _hiccup(trip, times, periods))
+            ongoing = end - times[-1] < 1.5 * periods[-2:].max()
+            still_cycling |= ongoing
+            ending = STILL_CYCLING if ongoing else ""
+            yield Finding("hiccup", float(times[0]), _hiccup(trip, times, periods) + ending)
 
     releasing = final.state in ("overcurrent", "short_circuit") and (
         final.vm < scenario.values["v_rlv"]
@@ -60,8 +63,11 @@ def trip_findings(
 
     v_min = volts(scenario.values["v_min"])
     if brownouts := indices.get("unpowered"):
-        fast = events[brownouts[0]].discharge_on or events[brownouts[0] - 1].discharge_on
-        cure = " If a short did this, a larger R1 and C1 (1 kΩ, 1 µF) hold VDD up." if fast else ""
+        cure = (
+            " The load dragged the cell down first; a larger R1 and C1 (1 kΩ, 1 µF) hold VDD up."
+            if events[brownouts[0] - 1].discharge_on
+            else " The cell is flat."
+        )
         message = f"The logic's supply fell under {v_min} {_count(len(brownouts))}, resetting it."
         yield Finding("logic_brownout", float(events.times[brownouts[0]]), message + cure)
     elif events.causes[0] == (START_UNPOWERED,) and not scenario.spec.cell.reversed:
@@ -138,7 +144,7 @@ def rating_findings(
                     "abs_max",
                     time,
                     f"{meaning} reaches {format_si(value, unit)}, past its absolute limit of "
-                    f"{format_si(limit, unit)}. A real chip may be damaged; the model is not.",
+                    f"{format_si(limit, unit)}. A real chip may be damaged, which is not simulated.",
                 )
     if observer["over_power"] > 0:
         yield Finding(

@@ -15,8 +15,8 @@ _ADVICE = {
     "over_temperature": "The switch closes by itself when the junction has cooled to "
     "{temp_release}.",
     "zero_volt_charge": "Keep the charger on: discharge is allowed again when VDD reaches {v_dr}.",
-    "locked": "Connect a charger, or bridge VM to GND for a moment, with VDD at {v_dl} or more. "
-    "Removing the load is not enough.",
+    "locked": "Connect a charger of more than {vdd}, or bridge VM to GND for a moment. VDD must be "
+    "{v_dl} or more. Removing the load is not enough.",
     "unpowered": "Connect a charger of more than {v_0cha} to start 0 V charging, and of more than "
     "{charger_voltage} to finish it.",
 }
@@ -33,8 +33,16 @@ def recovery(
     if final.state in ("overcurrent", "short_circuit"):
         advice = _after_overcurrent(final, values)
     elif final.state in ("overdischarge", "power_down"):
-        advice = "Connect a charger: the FET closes once it has lifted VDD to {v_dl}. " + (
-            "Without one, it closes if the cell recovers to {v_dr}; it is at {vdd}."
+        words["seen"] = volts(final.vdd - values["v_cha"])
+        words["charges"] = volts(values["v_dl"] + values["v_diode"])
+        advice = (
+            "It needs a charger of more than {seen}, which closes the FET; under 1.3 V, one does "
+            "not even wake the chip. "
+            if final.vdd >= values["v_dl"]
+            else "It needs a charger of more than {charges}, to lift VDD to {v_dl} through the "
+            "body diode. "
+        ) + (
+            "Without one, the FET closes if the cell recovers to {v_dr}; it is at {vdd}."
             if values["self_recovery"]
             else "This part does not recover without one, however far the cell rebounds."
         )
@@ -52,6 +60,6 @@ def _after_overcurrent(final: Final, values: Mapping[str, float]) -> str:
     resistance = (final.vdd - values["v_rlv"]) / current if current else float("inf")
     return (
         f"Remove the load, down to less than {format_si(current, 'A', 2)} (more than "
-        f"{format_si(resistance, 'Ω', 2)}), or connect a charger, so that VM stays under "
-        "{v_rlv} for {t_release}."
+        f"{format_si(resistance, 'Ω', 2)}), or connect a charger above the cell's voltage, "
+        "so that VM stays under {v_rlv} for {t_release}."
     )
