@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -49,6 +50,21 @@ def quantity_option(unit: str) -> Callable[[str], float]:
     return parse
 
 
+def check_outputs(outputs: Mapping[str, Path | None], inputs: Iterable[Path]) -> None:
+    """Refuse a bad file for an option before a long run, and before anything is overwritten."""
+    taken = {path.resolve(): "an input of this run" for path in inputs}
+    for option, path in outputs.items():
+        if path is None:
+            continue
+        if path.is_dir():
+            raise InputError(f"{option}: {path} is a folder. Give a file name.")
+        if path.resolve() in taken:
+            raise InputError(f"{option}: {path} is {taken[path.resolve()]}. Choose another name.")
+        if option == "--plot" and path.suffix.lower() not in (".png", ".svg"):
+            raise InputError(f"--plot: {path} must end in .png or .svg. Rename it.")
+        taken[path.resolve()] = f"also the file for {option}"
+
+
 def print_json(document: Mapping[str, object]) -> None:
     print(json.dumps({"format": 1, **document}, indent=1, allow_nan=False))
 
@@ -72,7 +88,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def notice(message: str) -> None:
-    print(f"xbtwin: {message}", file=sys.stderr)
+    sys.stderr.write(f"xbtwin: {message}\n")  # one write, as two threads may be building
 
 
 @contextmanager

@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
 
-from .common import add_engine_options, add_json_option, notice, print_json, progress_bar
+from .common import (
+    add_engine_options,
+    add_json_option,
+    check_outputs,
+    notice,
+    print_json,
+    progress_bar,
+)
 
 if TYPE_CHECKING:
     from ..results.result import Result
@@ -42,13 +49,15 @@ def run(args: argparse.Namespace) -> int:
     scenario = load_scenario(args.scenario)
     if args.part is not None:
         scenario = scenario.with_part(args.part)
-    _check_outputs(args, scenario.files)
+    outputs = {f"--{name}": getattr(args, name) for name in _OUTPUTS if getattr(args, name)}
+    check_outputs(outputs, [Path(args.scenario), *scenario.files])
+    if outputs and args.trace_rows == 0:
+        raise InputError(f"{next(iter(outputs))}: it needs a trace. Leave out --trace-rows 0.")
 
     from ..engines import open_engine
     from ..engines.run import Run
 
-    traced = any(getattr(args, name) for name in _OUTPUTS)
-    pending = Run(scenario, not args.no_skip, trace_rows=args.trace_rows if traced else 0)
+    pending = Run(scenario, not args.no_skip, trace_rows=args.trace_rows if outputs else 0)
     with progress_bar(), open_engine(args.engine, simulator=args.simulator, port=args.port) as core:
         result = pending.finish(core)
 
@@ -57,25 +66,6 @@ def run(args: argparse.Namespace) -> int:
     finally:  # a file that cannot be written does not cost the answer
         _print(args, result)
     return 1 if result.unmet else 0
-
-
-def _check_outputs(args: argparse.Namespace, inputs: tuple[Path, ...]) -> None:
-    """Refuse before a long run, and before anything is overwritten."""
-    taken = {path.resolve(): "an input of this run" for path in (Path(args.scenario), *inputs)}
-    for name in _OUTPUTS:
-        if (path := getattr(args, name)) is None:
-            continue
-        if path.is_dir():
-            raise InputError(f"--{name}: {path} is a folder. Give a file name.")
-        if path.resolve() in taken:
-            raise InputError(f"--{name}: {path} is {taken[path.resolve()]}. Choose another name.")
-        if args.trace_rows == 0:
-            raise InputError(f"--{name}: it needs a trace. Leave out --trace-rows 0.")
-        taken[path.resolve()] = f"also the file for --{name}"
-    if args.plot and args.plot.suffix.lower() not in (".png", ".svg"):
-        raise InputError(
-            f"--plot: {args.plot} is not a .png or .svg file. Give it one such ending."
-        )
 
 
 def _print(args: argparse.Namespace, result: "Result") -> None:
