@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import hashlib
 from pathlib import Path
 
 from xbtwin_fpga import verilator
@@ -40,9 +41,25 @@ def _build(folder: Path) -> None:
     verilator.build_library(sources, "words", _HARNESS, folder)
 
 
+def _built() -> Path:
+    return cached_folder("native", [*verilator.build_key(), _HARNESS, Path(__file__)], _build)
+
+
+def compiled_core() -> bytes:
+    """The shared library, for a `NativeEngine` on a machine that cannot build it."""
+    return (_built() / verilator.LIBRARY).read_bytes()
+
+
+def _received(core: bytes) -> Path:
+    def store(folder: Path) -> None:
+        (folder / verilator.LIBRARY).write_bytes(core)
+
+    return cached_folder("received", [hashlib.sha256(core).hexdigest()], store)
+
+
 @functools.cache
-def _library() -> ctypes.CDLL:
-    folder = cached_folder("native", [*verilator.build_key(), _HARNESS, Path(__file__)], _build)
+def _library(core: bytes | None) -> ctypes.CDLL:
+    folder = _built() if core is None else _received(core)
     try:
         library = ctypes.CDLL(str(folder / verilator.LIBRARY))
     except OSError as error:
@@ -58,8 +75,9 @@ def _library() -> ctypes.CDLL:
 class NativeEngine(Engine):
     name = "native"
 
-    def __init__(self) -> None:
-        self._library = _library()
+    def __init__(self, core: bytes | None = None) -> None:
+        """`core` is what `compiled_core` gave elsewhere. By default it is built here."""
+        self._library = _library(core)
         self._handle = self._library.xb_open()
         address = ctypes.cast(self._library.xb_clock, ctypes.c_void_p).value
         self.entry_point = (address or 0, self._handle)

@@ -1,0 +1,123 @@
+"""Workers on a Dask cluster. They need xbtwin, but no compiler and none of the user's files."""
+
+import logging
+import pickle
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import distributed
+
+from xbtwin_rtl.errors import ToolError
+
+from ..engines import Engine, open_engine
+from ..engines.kernel import compiled_loop
+from ..engines.native import NativeEngine, compiled_core
+from .trial import Captures, Outcome, Task
+
+#: How long to wait for the scheduler to answer, and for it to have a worker.
+CONNECT_SECONDS, WORKER_SECONDS = 10.0, 120.0
+#: A worker's threads must not load or compile the model at the same time.
+_loading = threading.Lock()
+
+
+class _Parcel(NamedTuple):
+    """What every task needs. Each worker fetches it once."""
+
+    version: str
+    core: bytes | None
+    captures: Captures
+
+
+class Cluster:
+    overhead = 0.0
+
+    def __init__(self, address: str, engine: str) -> None:
+        self._address = address
+        self._core = compiled_core() if engine == "native" else None
+        self._captures: Captures | None = None
+        self._parcel: Any = None
+        try:
+            self._client = distributed.Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise ToolError(
+                f"--scheduler: no Dask scheduler answers at {address!r} ({error}). Start one with "
+                "`dask scheduler`, and give its address, such as tcp://HOST:8786."
+            ) from None
+
+    @property
+    def count(self) -> int:
+        return max(sum(self._threads()), 1)
+
+    def _threads(self) -> list[int]:
+        try:
+            return list(self._client.nthreads().values())
+        except Exception as error:
+            raise self._failure(error) from error
+
+    def map(self, tasks: Sequence[Task], captures: Captures) -> Iterator[tuple[int, list[Outcome]]]:
+        try:
+            self._await_worker()
+            if captures != self._captures:
+                self._send(captures)
+            # As bytes, which Dask neither searches for futures nor needs to understand.
+            packed = [pickle.dumps(task) for task in tasks]
+            futures = self._client.map(_work, packed, parcel=self._parcel, pure=False)
+            indices = {future.key: index for index, future in enumerate(futures)}
+            pending = distributed.as_completed(futures, with_results=True, loop=self._client.loop)
+            for future, outcomes in pending:
+                if isinstance(outcomes, BaseException):  # how a cancelled future is reported
+                    raise outcomes
+                yield indices[future.key], pickle.loads(outcomes)
+        except ToolError:
+            raise
+        except Exception as error:  # Dask raises here whatever went wrong on any machine
+            raise self._failure(error) from error
+
+    def _await_worker(self) -> None:
+        if not self._threads():
+            logging.getLogger("xbtwin").warning("waiting for a worker to join %s", self._address)
+            try:
+                self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
+            except TimeoutError:
+                raise ToolError(
+                    f"--scheduler: {self._address} has no workers. Start some with `dask worker`."
+                ) from None
+
+    def _send(self, captures: Captures) -> None:
+        parcel = pickle.dumps(_Parcel(version("xbtwin"), self._core, captures))
+        # As a task, which the scheduler can run again. Scattered data dies with its workers.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            self._parcel = self._client.submit(pickle.loads, parcel, pure=False)
+        self._captures = captures
+
+    def _failure(self, error: Exception) -> ToolError:
+        return ToolError(
+            f"--scheduler: the cluster at {self._address} failed ({type(error).__name__}: {error})."
+            f" Check that it is up, with xbtwin {version('xbtwin')} on the scheduler and workers."
+        )
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _work(task: bytes, parcel: _Parcel) -> bytes:
+    with _loading:
+        if (own := version("xbtwin")) != parcel.version:
+            raise ToolError(f"a worker has xbtwin {own}. Install {parcel.version} on every one.")
+        compiled_loop()
+        engine = _engine(parcel.core)
+    with engine:
+        return pickle.dumps(pickle.loads(task).run(parcel.captures, engine))
+
+
+def _engine(core: bytes | None) -> Engine:
+    try:
+        return NativeEngine(core) if core else open_engine()
+    except ToolError:  # the core was compiled for another platform
+        return open_engine()

@@ -1,0 +1,208 @@
+"""The margin: the values of one field over which a scenario passes, typically and at worst."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from ..scenario.scenario import Scenario, load_scenario
+from .field import Field
+from .runner import Runner, open_runner
+from .search import Cause, Search
+from .space import Corner, corner_notes
+from .spreads import Spread
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """Where a pass turns into a fail."""
+
+    #: The last value that passes, and the first that fails.
+    value: float
+    fails_at: float
+    #: The chip that fails there, and how.
+    cause: Cause
+
+
+@dataclass(frozen=True)
+class Case:
+    """The typical part, or the worst corner at each value."""
+
+    #: The spans of values that pass, in order.
+    passing: tuple[tuple[float, float], ...]
+    boundaries: tuple[Boundary, ...]
+    #: If nothing passes: a chip that fails at the value nearest to the scenario's own.
+    failure: Cause | None
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """What `margin` returns. Values are SI."""
+
+    part: str
+    field: str
+    unit: str
+    #: The scenario's own value, and the span that was searched.
+    value: float | None
+    searched: tuple[float, float]
+    #: The last passing value at the boundary nearest to the scenario's own, or None.
+    typical: float | None
+    worst: float | None
+    typical_case: Case
+    worst_case: Case
+    #: The spreads that the worst case's boundaries rest on and no datasheet gives.
+    assumed: dict[str, Spread]
+    notes: tuple[str, ...]
+
+    @property
+    def monotonic(self) -> bool:
+        """Whether passing turns into failing once at most."""
+        return all(len(case.boundaries) <= 1 for case in (self.typical_case, self.worst_case))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `xbtwin margin --json` prints."""
+        assumed = {name: spread._asdict() for name, spread in self.assumed.items()}
+        return {"format": 1, **asdict(self), "assumed": assumed, "monotonic": self.monotonic}
+
+
+class _End(NamedTuple):
+    """The end of a passing span. `corner` fails at `beyond`, unless the search stops here."""
+
+    value: float
+    beyond: float | None
+    corner: Corner
+
+
+_Span = tuple[_End, _End]
+
+
+def margin(
+    scenario: Scenario | str | os.PathLike[str],
+    vary: str,
+    *,
+    part: str | None = None,
+    low: float | str | None = None,
+    high: float | str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Margin:
+    """Find the value of the field `vary`, such as "load.0.capacitance", at which a scenario fails.
+
+    `low` and `high` bound the search. `part` replaces the scenario's; `jobs` and `scheduler` are
+    as for `sweep`.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    if part is not None:
+        scenario = scenario.with_part(part)
+    field = Field(scenario, vary, low, high)
+    with open_runner(jobs, scheduler) as runner:
+        finder = _Finder(runner, field)
+        runner.activity = "Typical part"
+        spans = finder.passing((_End(field.grid[0], None, {}), _End(field.grid[-1], None, {})), {})
+        typical = finder.case(spans)
+        runner.activity = "Worst case"
+        worst = finder.case(finder.at_worst(spans))
+        spreads = finder.at(field.grid[0]).space.spreads
+
+    nearest = min(typical.boundaries, key=lambda each: field.distance(each.value), default=None)
+    if nearest is None:
+        at_worst = min(worst.boundaries, key=lambda each: field.distance(each.value), default=None)
+    else:
+        at_worst = _counterpart(nearest, typical, worst)
+    causes = [each.cause for each in worst.boundaries] + [worst.failure] * bool(worst.failure)
+    return Margin(
+        part=scenario.part.name,
+        field=vary,
+        unit=field.unit,
+        value=field.value,
+        searched=(field.grid[0], field.grid[-1]),
+        typical=nearest.value if nearest else None,
+        worst=at_worst.value if at_worst else None,
+        typical_case=typical,
+        worst_case=worst,
+        assumed={name: spreads[name] for cause in causes if cause for name in cause.assumed},
+        notes=(*corner_notes(scenario), *scenario.notes),
+    )
+
+
+def _counterpart(boundary: Boundary, typical: Case, worst: Case) -> Boundary | None:
+    """Where a boundary of the typical part has moved to in the worst case."""
+    low, high = next(span for span in typical.passing if boundary.value in span)
+    facing = [
+        each
+        for each in worst.boundaries
+        if low <= each.value <= high
+        and (each.fails_at > each.value) == (boundary.fails_at > boundary.value)
+    ]
+    return min(facing, key=lambda each: abs(each.value - boundary.value), default=None)
+
+
+class _Finder:
+    def __init__(self, runner: Runner, field: Field) -> None:
+        self._runner, self._field = runner, field
+        self._latest: tuple[float, Search] | None = None
+
+    def at(self, value: float) -> Search:
+        """Only the latest is kept, since each may hold a capture of its own."""
+        if self._latest is None or self._latest[0] != value:
+            self._latest = value, Search(self._runner, self._field.at(value))
+        return self._latest[1]
+
+    def passing(self, span: _Span, corner: Corner) -> list[_Span]:
+        """The parts of `span` over which `corner` passes."""
+
+        def fails(value: float) -> bool:
+            return self.at(value).fails(corner)
+
+        def end(index: int, beyond: int, outermost: _End) -> _End:
+            if not 0 <= beyond < len(values):
+                return outermost
+            return _End(*self._field.boundary(values[index], values[beyond], fails), corner)
+
+        low, high = span[0].value, span[1].value
+        values = sorted({low, high, *(v for v in self._field.grid if low < v < high)})
+        spans = []
+        for failed, group in groupby(range(len(values)), lambda index: fails(values[index])):
+            if not failed:
+                first, last = min(indices := list(group)), max(indices)
+                spans.append((end(first, first - 1, span[0]), end(last, last + 1, span[1])))
+        return spans
+
+    def at_worst(self, spans: Sequence[_Span]) -> list[_Span]:
+        """Cut away what any corner fails, until none is found that fails at an end of a span."""
+        pending, settled, proven = list(spans), [], set()
+        while pending:
+            span = pending.pop()
+            probes = sorted(span, key=lambda end: end.beyond is None)
+            if (own := self._field.value) is not None and span[0].value < own < span[1].value:
+                probes.append(_End(own, None, {}))
+            for value, _, near in (probe for probe in probes if probe.value not in proven):
+                search = self.at(value)
+                if corner := search.failure(search.limits(), near):
+                    pending += self.passing(span, corner)
+                    break
+                proven.add(value)
+            else:
+                settled.append(span)
+        return sorted(settled, key=lambda span: span[0].value)
+
+    def case(self, spans: Sequence[_Span]) -> Case:
+        boundaries = [
+            Boundary(value, beyond, self._cause(beyond, corner))
+            for span in spans
+            for value, beyond, corner in span
+            if beyond is not None
+        ]
+        failure = None
+        if not spans:
+            search = self.at(value := min(self._field.grid, key=self._field.distance))
+            corner = None if search.fails({}) else search.failure(search.limits())
+            failure = self._cause(value, corner or {})
+        passing = tuple((low.value, high.value) for low, high in spans)
+        return Case(passing, tuple(boundaries), failure if failure and failure.failure else None)
+
+    def _cause(self, value: float, corner: Corner) -> Cause:
+        search = self.at(value)
+        return search.cause(search.space.values(corner))

@@ -1,0 +1,60 @@
+"""The task that every worker does: run a scenario on some chips, and say which fail and how."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xbtwin_rtl.errors import InputError
+
+from ..captures import Capture
+from ..engines import Engine
+from ..engines.run import Run
+from ..scenario.scenario import Scenario
+from ..vocabulary import TRIPS
+
+Captures = Mapping[int, Capture]
+
+
+class Outcome(NamedTuple):
+    #: How the run failed, or "" if it passed.
+    failure: str = ""
+    #: It could not be finished, which never counts as a pass. `failure` says why.
+    error: bool = False
+
+
+class Task(NamedTuple):
+    """The captures travel apart, since they are large and the same for many tasks."""
+
+    scenario: Scenario
+    names: tuple[str, ...]
+    chips: NDArray[np.float64]
+
+    def run(self, captures: Captures, engine: Engine) -> list[Outcome]:
+        scenario, outcomes = self.scenario, []
+        for chip in self.chips.tolist():
+            override = scenario.spec.protector.override | dict(zip(self.names, chip, strict=True))
+            try:
+                values = scenario.part.values("typ", override)
+                outcomes.append(_judge(replace(scenario, values=values, captures=captures), engine))
+            except InputError as error:
+                reason = str(error).removeprefix(f"{scenario.name}: ")
+                outcomes.append(Outcome(f"could not be run: {reason}", error=True))
+        return outcomes
+
+
+def _judge(scenario: Scenario, engine: Engine) -> Outcome:
+    """The outcome under `xbtwin run`, without running on once a trip has settled it."""
+    expect = scenario.spec.expect
+    allowed = () if expect is None else TRIPS if expect.trips is None else expect.trips
+    fatal = [trip for trip in TRIPS if trip not in allowed]
+    result = Run(scenario, trace_rows=0, stop_at=fatal).finish(engine)
+    if result.final.state in fatal and set(result.trips).isdisjoint(fatal):
+        # It stopped on a state that it entered without a trip, as by rule D10.
+        result = Run(scenario, trace_rows=0).finish(engine)
+    for trip in result.trips:
+        if trip in fatal:
+            return Outcome(f"trips on {trip}")
+    return Outcome("" if result.passed else "; ".join(result.unmet) or "the logic browns out")

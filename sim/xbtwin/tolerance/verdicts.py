@@ -1,0 +1,253 @@
+"""The sweep: each part's verdict over its corners and samples."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xbtwin_rtl.catalogue import PARTS
+from xbtwin_rtl.errors import InputError
+
+from ..scenario.scenario import Scenario, load_scenario
+from .runner import Runner, open_runner
+from .search import Cause, Limit, Search
+from .space import Corner, corner_notes
+from .spreads import Spread
+from .trial import Outcome
+
+_MOST_SAMPLES = 1_000_000
+#: Combinations to explain, beyond the parameters that decide alone.
+_MOST_COMBINATIONS = 4
+#: Standard deviations: for 95 % confidence, and for an influence that is not chance.
+_CONFIDENCE, _SIGNIFICANT = 1.959964, 4.5
+
+
+class Runs(NamedTuple):
+    """A chip in each row, with a column for each of `PartSweep.names`, and how each fared."""
+
+    chips: NDArray[np.float64]
+    outcomes: Sequence[Outcome]
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        return np.array([bool(outcome.failure) for outcome in self.outcomes], bool)
+
+
+@dataclass(frozen=True, eq=False)
+class PartSweep:
+    """How one part fares."""
+
+    verdict: Literal["pass", "marginal", "fail"]
+    #: How the typical part fails, or "".
+    typical_failure: str
+    #: What makes a marginal part fail, or a failing part pass. The simplest comes first.
+    causes: tuple[Cause, ...]
+    #: The parameters that decide, strongest first.
+    deciding: tuple[str, ...]
+    #: The assumed values without which the verdict would be another.
+    turns_on: tuple[str, ...]
+    #: The `protector.override` table of a chip that fails. None for a pass.
+    override: Mapping[str, float] | None
+    spreads: Mapping[str, Spread] = field(repr=False)
+    #: Assumed values that were not varied, for want of a range.
+    held: tuple[str, ...] = field(repr=False)
+    names: tuple[str, ...] = field(repr=False)
+    #: The first corner is the typical part.
+    corners: Runs = field(repr=False)
+    samples: Runs = field(repr=False)
+
+    @property
+    def fail_fraction(self) -> float | None:
+        """The failing share of the samples, if there are any."""
+        return float(self.samples.failed.mean()) if self.samples.outcomes else None
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """Wilson's 95 % confidence interval of `fail_fraction`."""
+        if (share := self.fail_fraction) is None:
+            return None
+        weight = _CONFIDENCE**2 / len(self.samples.outcomes)
+        half = math.sqrt(weight * share * (1 - share) + weight**2 / 4)
+        low, high = ((share + weight / 2 + sign * half) / (1 + weight) for sign in (-1, 1))
+        return 0.0 if share == 0 else low, 1.0 if share == 1 else high
+
+    @property
+    def errors(self) -> list[str]:
+        """The failure of each run that could not be finished."""
+        outcomes = (*self.corners.outcomes, *self.samples.outcomes)
+        return [outcome.failure for outcome in outcomes if outcome.error]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "fail_fraction": self.fail_fraction,
+            "interval": self.interval,
+            "samples": len(self.samples.outcomes),
+            "failed_samples": int(self.samples.failed.sum()),
+            "corners": len(self.corners.outcomes),
+            "failed_corners": int(self.corners.failed.sum()),
+            "errors": len(self.errors),
+            "typical_failure": self.typical_failure or None,
+            "deciding": self.deciding,
+            "causes": [asdict(cause) for cause in self.causes],
+            "turns_on": self.turns_on,
+            "override": self.override,
+            "spreads": {name: spread._asdict() for name, spread in self.spreads.items()},
+            "held": self.held,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """What `sweep` returns."""
+
+    parts: Mapping[str, PartSweep]
+    seed: int
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `xbtwin sweep --json` prints."""
+        parts = {name: part.to_dict() for name, part in self.parts.items()}
+        return {"format": 1, "parts": parts, "seed": self.seed, "notes": self.notes}
+
+
+def sweep(
+    scenario: Scenario | str | os.PathLike[str],
+    *,
+    parts: str | Iterable[str] | None = None,
+    samples: int = 1000,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """Run a scenario, or the scenario file at a path, over the tolerances of each part.
+
+    `parts` holds names, part files or "all"; by default it is the scenario's part. `jobs` is the
+    number of processes, by default one for each core, and `scheduler` the address of a Dask
+    scheduler to use instead. Neither changes the result.
+    """
+    if not 0 <= samples <= _MOST_SAMPLES:
+        raise InputError(f"--samples: {samples} is out of range. Give 0 to {_MOST_SAMPLES:,}.")
+    if seed < 0:
+        raise InputError(f"--seed: {seed} is negative. Give 0 or more.")
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    variants = _variants(scenario, parts)
+    with open_runner(jobs, scheduler) as runner:
+        swept = {name: _sweep_part(runner, each, samples, seed) for name, each in variants.items()}
+
+    notes = dict.fromkeys(note for each in variants.values() for note in each.notes)
+    uniform = (
+        "Samples are uniform between the limits, and a real batch is not. The failing share is no "
+        "yield prediction."
+    )
+    return Sweep(swept, seed, (*[uniform] * bool(samples), *corner_notes(scenario), *notes))
+
+
+def _variants(scenario: Scenario, parts: str | Iterable[str] | None) -> dict[str, Scenario]:
+    if parts is None:
+        return {scenario.part.name: scenario}
+    variants: dict[str, Scenario] = {}
+    for word in [parts] if isinstance(parts, str) else parts:
+        for each in map(scenario.with_part, PARTS if word.lower() == "all" else [word]):
+            if variants.setdefault(each.part.name, each).part != each.part:
+                raise InputError(
+                    f"--parts: two parts are named {each.part.name}. Rename the one in {word}."
+                )
+    if not variants:
+        raise InputError("--parts: it names no part. Give all, or names such as XB3306D,XB5609A.")
+    return variants
+
+
+def _sweep_part(runner: Runner, scenario: Scenario, count: int, seed: int) -> PartSweep:
+    search = Search(runner, scenario)
+    space = search.space
+    runner.activity = f"{scenario.part.name}: samples"
+    chips = space.samples(count, seed)
+    samples = Runs(chips, runner.run(scenario, space.names, chips))
+
+    runner.activity = f"{scenario.part.name}: corners"
+    typical = search.outcomes([{}])[0].failure
+    causes, turns_on = _why_failing(search) if typical else _why_marginal(search, samples)
+    causes.sort(key=lambda cause: (bool(cause.assumed), len(cause.parameters)))
+
+    override = None
+    if typical or causes:
+        override = space.override(space.chip({})) if typical else causes[0].override
+    return PartSweep(
+        verdict="fail" if typical else "marginal" if causes else "pass",
+        typical_failure=typical,
+        causes=tuple(causes),
+        deciding=_deciding(search, causes, samples),
+        turns_on=tuple(dict.fromkeys(name for cause in turns_on for name in cause.assumed)),
+        override=override,
+        spreads=space.spreads,
+        held=space.held,
+        names=space.names,
+        corners=Runs(np.array(list(search.tried)), list(search.tried.values())),
+        samples=samples,
+    )
+
+
+def _why_failing(search: Search) -> tuple[list[Cause], list[Cause]]:
+    """What makes the part pass, and which of that needs only a better guess at assumed values."""
+    causes = _causes(search, search.limits(), True)
+    guessed = [limit for limit in search.limits() if limit[0] in search.space.guessed]
+    rescues = _causes(search, guessed, True)
+    return causes + [cause for cause in rescues if cause not in causes], rescues
+
+
+def _why_marginal(search: Search, samples: Runs) -> tuple[list[Cause], list[Cause]]:
+    """What makes the part fail, and the same again if all of it needs an assumed value."""
+    causes = _causes(search, search.limits(), False)
+    if not causes:  # then any failure lies between the corners
+        for chip in samples.chips[samples.failed][:_MOST_COMBINATIONS].tolist():
+            cause = search.cause(dict(zip(search.space.names, chip, strict=True)))
+            if all(cause.parameters.keys() != each.parameters.keys() for each in causes):
+                causes.append(cause)
+    if causes and all(cause.assumed for cause in causes):
+        tabled = _causes(search, search.limits(tabled=True), False)
+        return causes + tabled, [] if tabled else causes
+    return causes, []
+
+
+def _causes(search: Search, limits: Sequence[Limit], typical_fails: bool) -> list[Cause]:
+    """The smallest sets of these limits that turn the typical part's outcome round."""
+    corners: list[Corner] = [{name: sign} for name, sign in limits]
+    if not typical_fails and (worst := search.failure(limits)):
+        corners.append(worst)
+    corners += search.mixed(limits)
+    changed = [
+        (search.space.values(corner), outcome)
+        for corner, outcome in zip(corners, search.outcomes(corners), strict=True)
+        if bool(outcome.failure) != typical_fails
+    ]
+    alone = dict.fromkeys(tuple(values.items()) for values, _ in changed if len(values) == 1)
+    causes = [search.cause(dict(values)) for values in alone]
+    for _ in range(_MOST_COMBINATIONS):
+        unexplained = [
+            (values, outcome)
+            for values, outcome in changed
+            if not any(cause.parameters.items() <= values.items() for cause in causes)
+        ]
+        if not unexplained:
+            break
+        seen = {cause.failure for cause in causes}
+        causes.append(search.cause(min(unexplained, key=lambda each: each[1].failure in seen)[0]))
+    return causes
+
+
+def _deciding(search: Search, causes: Sequence[Cause], samples: Runs) -> tuple[str, ...]:
+    """Those in a cause, and those that the failing of the samples clearly follows."""
+    failed, score = samples.failed, dict.fromkeys(search.space.spreads, 0.0)
+    if 0 < failed.sum() < len(failed):
+        for name, column in zip(search.space.names, samples.chips.T, strict=True):
+            if name in score and np.ptp(column) > 0:
+                score[name] = abs(np.corrcoef(column, failed)[0, 1]) * math.sqrt(len(failed))
+    names = [name for cause in causes for name in cause.parameters]
+    names += [name for name in score if score[name] > _SIGNIFICANT]
+    return tuple(sorted(dict.fromkeys(names), key=lambda name: -score[name]))
