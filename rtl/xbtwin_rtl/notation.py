@@ -11,7 +11,7 @@ def format_si(value: float, unit: str, digits: int = 4) -> str:
     if unit == "s":
         for name, seconds in _LONG_TIMES:
             if abs(value) >= 2 * seconds:
-                return f"{value / seconds:.{max(digits, 5)}g} {name}"
+                return f"{float(f'{value / seconds:.{digits}g}'):.12g} {name}"
     rounded = float(f"{value:.{digits}g}")
     if abs(rounded) < 1e-15:
         return f"0 {unit}".rstrip()

@@ -3,9 +3,8 @@
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
-from ..results.causes import BROWNOUT
 from ..results.events import Event, volts
-from ..results.findings import STILL_CYCLING
+from ..results.findings import running_delay, still_cycling
 from ..results.result import Result
 
 #: A timeline longer than this keeps its start, its end and the first event of each kind.
@@ -28,30 +27,27 @@ def format_time(seconds: float, span: float | None = None) -> str:
 def verdict(result: Result) -> str:
     """The answer in one sentence: whether it trips, and how it ends."""
     codes = {finding.code for finding in result.findings}
-    kinds = list(dict.fromkeys(result.trips))
-    first_causes = {causes[0] for causes in set(result.events.causes) if causes}
+    kinds, interruptions = list(dict.fromkeys(result.trips)), result.events.interruptions
     if kinds:
-        first = next(
-            index
-            for index, causes in enumerate(result.events.causes)
-            if any(cause.trip for cause in causes)
-        )
+        first = interruptions[kinds[0]][0]
         story = f"trips on {kinds[0]} at {format_si(float(result.events.times[first]), 's', 5)}"
         story += "".join(f", then on {kind}" for kind in kinds[1:])
         story += ", repeatedly" * ("hiccup" in codes)
-    elif BROWNOUT in first_causes:
+    elif "unpowered" in interruptions:
         story = "loses its supply without tripping"
     else:
         story = "does not trip"
-    story += ", loses its supply" * (bool(kinds) and BROWNOUT in first_causes)
+    story += ", loses its supply" * (bool(kinds) and "unpowered" in interruptions)
     if (start := result.events[0].state) != "normal":
         story = f"starts {start}, {story}"
-    if any(finding.message.endswith(STILL_CYCLING) for finding in result.findings):
+    if still_cycling(result.events, result.scenario.spec.duration):
         story += ", and is still cycling at the end"
     elif result.final.state != "normal":
-        story += f", and {'stays' if 'latched_off' in codes else 'ends'} in {result.final.state}"
+        story += f", and {'is left' if 'latched_off' in codes else 'ends'} in {result.final.state}"
     elif len(result.events) > 1:
         story += f", and {'comes back to' if start == 'normal' else 'reaches'} normal"
+    if limit := running_delay(result.final, result.scenario.values):
+        story += f", but ends past its {limit} limit"
     story += ", but a load browns out" * ("load_brownout" in codes)
     story += "; a rating is exceeded" * bool(codes & {"abs_max", "package_power"})
     return f"The {result.part} {story}."

@@ -46,7 +46,7 @@ def render(result: Result, width: int = 100) -> str:
         f"junction up to {result.extremes['temperature'].max:.1f} °C."
     )
     limit = result.scenario.values["i_iov1"]
-    if current.max > limit and not result.trips:
+    if current.max > limit and not result.events.interruptions:
         lines += wrap(
             f"The current passed the {format_si(limit, 'A')} overcurrent limit without a trip, "
             "which takes a delay as well. `xbtwin sweep` tries the other chips of a batch."

@@ -74,14 +74,14 @@ WOKEN = Cause("D6", "the pack is at {pack}, 1.3 V or more; the FET stays off")
 CHARGER_SEEN = Cause(
     "D7", "a charger (VM {vm}, under {v_cha}), and VDD {vdd}, at least {v_dl}", ("v_cha", "v_diode")
 )
-WOKEN_AND_RISEN = Cause("D7", "VDD {vdd}, at the {v_dr} release level, after a wake")
-RECOVERED = Cause("D8", "VDD {vdd}, recovered to the {v_dr} release level", ("self_recovery",))
+WOKEN_AND_RISEN = Cause("D7", "VDD {vdd}, at least the {v_dr} release level, after a wake")
+RECOVERED = Cause("D8", "VDD {vdd}, at least the {v_dr} release level", ("self_recovery",))
 ZERO_VOLT = Cause(
     "D9",
     "a charger on a flat cell: VDD {vdd}, under {v_low}",
     ("v_low", "v_0cha", "v_cha", "v_diode"),
 )
-ZERO_VOLT_DONE = Cause("D10", "VDD {vdd}, charged to the {v_dr} release level")
+ZERO_VOLT_DONE = Cause("D10", "VDD {vdd}, at least the {v_dr} release level")
 ZERO_VOLT_LEFT = Cause("D10", "the charger left, with VDD {vdd}, before {v_dr}", ("v_cha",))
 UNLOCKED = Cause("D11", "VM {vm}, under the {overcurrent_level} overcurrent level")
 

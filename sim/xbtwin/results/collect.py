@@ -36,16 +36,17 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     signals = dict(zip(_SIGNALS, circuit["right"]["signals"].tolist(), strict=False))
     del signals["pack"]
     final = Final(last.state, soc=float(circuit["cell"]["soc"]) if is_cell else None, **signals)
-    advice = None
-    if final.state != "normal":
-        advice = recovery(final, last.charge_on, scenario.values, scenario.spec.cell.reversed)
+    advice = None if final.state == "normal" else recovery(scenario, final, last)
+    notes = scenario.notes
+    if limit := findings.running_delay(final, scenario.values):
+        notes += (f"duration: the run ends past the {limit} limit. A longer one may trip.",)
 
     columns = (observer[key].tolist() for key in ("lowest", "highest", "lowest_at", "highest_at"))
     extremes = dict(zip(_SIGNALS, map(Extreme, *columns), strict=True))
     found = sorted(
         (
             *findings.polarity_findings(scenario, end),
-            *findings.trip_findings(scenario, events, final, advice, end),
+            *findings.trip_findings(scenario, events, advice, end),
             *findings.load_findings(scenario, circuit["loads"], end),
             *findings.rating_findings(scenario, extremes, observer, end),
         ),
@@ -57,17 +58,17 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     distinct = {cause for causes in set(events.causes) for cause in causes}
     expect = scenario.spec.expect
     unmet = tuple(_unmet(expect, trips, final, {each.code for each in found})) if expect else ()
-    rested_on = {name for cause in distinct for name in cause.rests_on}
+    rested_on = {name for each in (*distinct, advice) if each for name in each.rests_on}
     return Result(
         part=scenario.part.name,
         engine=engine,
         events=events,
         trips=trips,
         final=final,
-        recovery=advice,
+        recovery=advice.text if advice else None,
         findings=tuple(found),
         assumptions=_assumed(scenario, rested_on | set(_near_misses(scenario, extremes))),
-        notes=scenario.notes,
+        notes=notes,
         extremes=extremes,
         unmet=unmet,
         passed=not unmet if expect else not (trips or distinct & {BROWNOUT, START_UNPOWERED}),

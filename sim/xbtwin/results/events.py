@@ -13,7 +13,7 @@ from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS, SHORT_SPAN
 from xbtwin_rtl.ports import OUTPUT_BIT
 
-from .causes import find_causes, state_name
+from .causes import BROWNOUT, find_causes, state_name
 
 #: A measured value that, once rounded, reads the same as the limit that it has passed.
 _ALIKE = re.compile(r"(?<= )(\S+ \S+), (over|under|above)(?= the \1 )")
@@ -103,6 +103,16 @@ class Events(Sequence[Event]):
             rules=tuple(dict.fromkeys(cause.rule for cause in causes if cause.rule)),
             trips=tuple(cause.trip for cause in causes if cause.trip),
         )
+
+    @functools.cached_property
+    def interruptions(self) -> dict[str, list[int]]:
+        """The indices of each protection's trips, and under "unpowered" those of the brownouts."""
+        indices: dict[str, list[int]] = {}
+        for index, causes in enumerate(self.causes):
+            for cause in causes:
+                if cause.trip or cause is BROWNOUT:
+                    indices.setdefault(cause.trip or "unpowered", []).append(index)
+        return indices
 
     @functools.cached_property
     def _limits(self) -> dict[str, str]:

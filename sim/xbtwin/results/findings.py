@@ -10,66 +10,74 @@ from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import RATINGS
 
 from ..scenario.scenario import Scenario
-from .causes import BROWNOUT, START_UNPOWERED
+from .causes import START_UNPOWERED
 from .events import Events, volts
+from .recovery import Advice
 from .result import Extreme, Final, Finding
 
 #: A protection that trips this often is hiccuping.
 HICCUP_TRIPS = 3
-STILL_CYCLING = " It is still cycling as the run ends."
-_LEFT_OFF = {
-    "overcharge": "Charging is blocked",
-    "charge_overcurrent": "Charging is blocked",
-    "overcurrent": "The pack is off",
-    "short_circuit": "The pack is off",
-    "overdischarge": "The pack is off",
-    "power_down": "The pack is off",
-    "locked": "The pack is off",
-    "unpowered": "The pack is off",
-}
+#: A current at which a load, and not a flat cell, is to blame for a brownout.
+_LOADED = 1e-3
 
 
 def _seconds(value: float) -> str:
     return format_si(value, "s", 5)
 
 
+def _hiccups(events: Events) -> dict[str, Any]:
+    """The times of each protection that trips again and again."""
+    return {
+        trip: events.times[where]
+        for trip, where in events.interruptions.items()
+        if trip != "unpowered" and len(where) >= HICCUP_TRIPS
+    }
+
+
+def _ongoing(times: Any, end: float) -> bool:
+    return bool(end - times[-1] < 1.5 * np.diff(times[-3:]).max())
+
+
+def still_cycling(events: Events, end: float) -> bool:
+    """Whether a hiccup's next trip is not yet overdue as the run ends."""
+    return any(_ongoing(times, end) for times in _hiccups(events).values())
+
+
+def running_delay(final: Final, values: Mapping[str, float]) -> str | None:
+    """The limit that a pack in the normal state is past as the run ends, if any."""
+    past = {
+        "overcurrent": final.vm >= values["i_iov1"] * values["r_on"],
+        "overcharge": final.vdd > values["v_cu"],
+        "overdischarge": final.vdd < values["v_dl"],
+        "charge_overcurrent": final.vm < values["v_cha"],
+    }
+    return next((trip for trip in past if past[trip] and final.state == "normal"), None)
+
+
 def trip_findings(
-    scenario: Scenario, events: Events, final: Final, recovery: str | None, end: float
+    scenario: Scenario, events: Events, advice: Advice | None, end: float
 ) -> Iterator[Finding]:
     """`hiccup`, `latched_off` and `logic_brownout`."""
-    indices: dict[str, list[int]] = {}
-    for index, causes in enumerate(events.causes):
-        for cause in causes:
-            if cause.trip or cause is BROWNOUT:
-                indices.setdefault(cause.trip or "unpowered", []).append(index)
+    for trip, times in _hiccups(events).items():
+        ending = " It is still cycling as the run ends." * _ongoing(times, end)
+        yield Finding("hiccup", float(times[0]), _hiccup(trip, times) + ending)
 
-    still_cycling = False
-    for trip, where in indices.items():
-        times = events.times[where]
-        if trip != "unpowered" and len(times) >= HICCUP_TRIPS:
-            periods = np.diff(times)
-            ongoing = end - times[-1] < 1.5 * periods[-2:].max()
-            still_cycling |= ongoing
-            ending = STILL_CYCLING if ongoing else ""
-            yield Finding("hiccup", float(times[0]), _hiccup(trip, times, periods) + ending)
-
-    releasing = final.state in ("overcurrent", "short_circuit") and (
-        final.vm < scenario.values["v_rlv"]
-    )
-    if final.state in _LEFT_OFF and not (still_cycling or releasing):
+    if advice and not (advice.under_way or still_cycling(events, end)):
         since = float(events.times[_last_time_on(events)])
-        message = f"{_LEFT_OFF[final.state]} from {_seconds(since)} to the end. {recovery}"
+        what = "Charging is blocked" if events[-1].discharge_on else "The pack is off"
+        message = f"{what} from {_seconds(since)} to the end. {advice.text}"
         yield Finding("latched_off", since, message)
 
     v_min = volts(scenario.values["v_min"])
-    if brownouts := indices.get("unpowered"):
-        cure = (
-            " The load dragged the cell down first; a larger R1 and C1 (1 kΩ, 1 µF) hold VDD up."
-            if events[brownouts[0] - 1].discharge_on
-            else " The cell is flat."
-        )
+    if brownouts := events.interruptions.get("unpowered"):
+        protector, first = scenario.spec.protector, events[brownouts[0]]
         message = f"The logic's supply fell under {v_min} {_count(len(brownouts))}, resetting it."
-        yield Finding("logic_brownout", float(events.times[brownouts[0]]), message + cure)
+        if first.current > _LOADED and scenario.spec.cell.resistance:
+            message += (
+                " The load dragged the cell down before a protection could act. A larger R1 × C1, "
+                f"now {_seconds(protector.r1 * protector.c1)}, may hold VDD up for long enough."
+            )
+        yield Finding("logic_brownout", first.time, message)
     elif events.causes[0] == (START_UNPOWERED,) and not scenario.spec.cell.reversed:
         yield Finding("logic_brownout", 0.0, f"The cell starts too flat for the {v_min} logic.")
 
@@ -87,7 +95,8 @@ def _count(times: int) -> str:
     return {1: "once", 2: "twice"}.get(times, f"{times:,} times")
 
 
-def _hiccup(trip: str, times: Any, periods: Any) -> str:
+def _hiccup(trip: str, times: Any) -> str:
+    periods = np.diff(times)
     message = (
         f"{trip} trips {len(times):,} times from {_seconds(times[0])} to {_seconds(times[-1])}, "
         f"with a period of {_seconds(float(np.median(periods)))}"
@@ -122,7 +131,7 @@ def rating_findings(
     ambient = scenario.spec.ambient
     points = ambient if isinstance(ambient, tuple) else ((0.0, ambient),)
     seen = [(value, time) for time, value in points if time <= end]
-    seen.append((float(np.interp(end, *np.transpose(points))), end))
+    seen.append((scenario.ambient_at(end), end))
     (coldest, cold_time), (hottest, hot_time) = min(seen), max(seen, key=lambda each: each[0])
     for name, extreme in (
         ("vdd", extremes["vdd"]),
@@ -144,14 +153,15 @@ def rating_findings(
                     "abs_max",
                     time,
                     f"{meaning} reaches {format_si(value, unit)}, past its absolute limit of "
-                    f"{format_si(limit, unit)}. A real chip may be damaged, which is not simulated.",
+                    f"{format_si(limit, unit)}. Damage to a real chip is not simulated.",
                 )
     if observer["over_power"] > 0:
         yield Finding(
             "package_power",
             float(observer["over_power_at"]),
-            f"The switch dissipates {format_si(observer['over_power'], 'W', 3)} for a sustained "
-            f"time, over the package's {format_si(observer['power_rating'], 'W')} rating.",
+            f"The switch's loss, sustained or as the package averages it, reaches "
+            f"{format_si(observer['over_power'], 'W', 3)}. The rating is "
+            f"{format_si(observer['power_rating'], 'W')}.",
         )
 
 

@@ -95,7 +95,7 @@ class Result:
     findings: tuple[Finding, ...]
     #: The assumed parameters that the events rested on.
     assumptions: tuple[str, ...]
-    #: What was decided while reading the scenario's captures and curve.
+    #: What was decided while reading captures and curves, and what the duration cuts short.
     notes: tuple[str, ...]
     #: Of "vdd", "vm", "pack", "current" and "temperature".
     extremes: Mapping[str, Extreme] = field(repr=False)

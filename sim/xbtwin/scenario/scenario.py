@@ -104,6 +104,12 @@ class Scenario:
                     notes.append(f"{kind}.{index}.on: the run ends before it is connected.")
         return tuple(notes)
 
+    def ambient_at(self, time: float) -> float:
+        ambient = self.spec.ambient
+        if isinstance(ambient, tuple):
+            return float(np.interp(time, *np.transpose(ambient)))
+        return ambient
+
     @property
     def initial_soc(self) -> float | None:
         cell = self.spec.cell
