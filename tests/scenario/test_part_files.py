@@ -1,0 +1,58 @@
+import json
+
+import pytest
+
+from packs import run
+from xbtwin import load_scenario
+from xbtwin.scenario.partfile import find_part
+from xbtwin_rtl import PARTS
+
+
+@pytest.fixture
+def part_file(cli, tmp_path):
+    """Writes what `xbtwin parts PART --toml` prints, with one edit."""
+
+    def write(old="", new="", part="XB3306D"):
+        status, text, _ = cli("parts", part, "--toml")
+        assert status == 0 and old in text
+        (tmp_path / "mine.toml").write_text(text.replace(old, new, 1), "utf-8")
+        return str(tmp_path / "mine.toml")
+
+    return write
+
+
+@pytest.mark.parametrize("name", PARTS)
+def test_it_reads_back_whole(part_file, name):
+    assert find_part(part_file(part=name)) == PARTS[name]
+
+
+def test_an_edited_row_acts_and_so_does_what_derives_from_it(cli, part_file):
+    path = part_file("min = 2.5, typ = 3.3, max = 4.1", 'typ = "1 A"')
+    assert run(0.02, {"current": 1.1}, part=path).trips == ("overcurrent",)
+    rows = json.loads(cli("parts", path, "--json")[1])["parts"]["XB3306D"]
+    assert rows["v_rlv"] == {"min": None, "typ": 0.04, "max": None, "source": "derived"}
+
+
+def test_its_path_is_relative_to_the_scenario(part_file, tmp_path):
+    part_file('"XB3306D"', '"XB8089"')
+    (tmp_path / "pack.toml").write_text('part = "mine.toml"\nduration = 1\ncell.voltage = 3.6')
+    assert load_scenario(tmp_path / "pack.toml").part.name == "XB8089"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("v_cu = {", "v_cuu = {", "parameters.v_cuu: unknown key. Did you mean v_cu?"),
+        ("v_cu = {", "# {", "parameters.v_cu: missing"),
+        ("typ = 4.25", "typ = 4.5", "parameters.v_cu: its limits are out of order"),
+        ("typ = 4.25, ", "", "parameters.v_cu: has no typical value"),
+        ("typ = 4.25", 'typ = "4 A"', 'parameters.v_cu: "4 A" is not a voltage'),
+        ("typ = 4.25", "tpy = 4.25", "parameters.v_cu: unknown key 'tpy'"),
+        ("[parameters]", "[parameters]\ni_choc = 3", "parameters.i_choc: it acts only by setting"),
+        ("format = 1", "format = 2", "format: this xbtwin reads format 1"),
+    ],
+)
+def test_a_fault_is_named(cli, part_file, old, new, message):
+    path = part_file(old, new)
+    status, _, err = cli("parts", path)
+    assert status == 2 and f"{path}: {message}" in err
