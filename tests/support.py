@@ -6,15 +6,24 @@ from pathlib import Path
 
 import pytest
 
+from xbtwin_fpga.verilator import missing_tool
+
 ROOT = Path(__file__).parent.parent
 
 
+def _lacking(tool):
+    """Skips on a user's machine. In CI, a missing tool is a failure."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"this machine has no {tool}")
+
+
 def need_tool(name):
-    """Skips on a user's machine without the tool. In CI, that is a failure."""
     if shutil.which(name) is None:
-        if os.environ.get("CI"):
-            pytest.fail(f"{name} is required in CI")
-        pytest.skip(f"{name} is not installed")
+        _lacking(name)
+
+
+def need_verilator():
+    if missing := missing_tool():
+        _lacking(missing)
 
 
 def sample(name):

@@ -3,7 +3,7 @@
 import importlib.metadata
 from pathlib import Path
 
-from xbtwin_rtl.errors import require_extra
+from xbtwin_rtl.errors import InputError, require_extra
 from xbtwin_rtl.part import Part
 from xbtwin_rtl.yowasp import run_tool
 
@@ -23,8 +23,12 @@ def synthesize(part: Part) -> Path:
     from .gateware.pins import make_platform
     from .gateware.top import Prototype
 
+    try:
+        top = Prototype(part)
+    except InputError as error:
+        raise InputError(f"part {part.name}: {error}") from None
     plan = make_platform().prepare(
-        Prototype(part),
+        top,
         "top",
         emit_src=False,
         # Single-bit nets without aliases simulate faster. The cells stay as they are.

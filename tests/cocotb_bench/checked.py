@@ -13,7 +13,6 @@ class Checked(Engine):
     def __init__(self, engine):
         self.engine = engine
         self.covered = Counter()
-        self.edges = 0
 
     def configure(self, delays, self_recovery):
         self.engine.configure(delays, self_recovery)
@@ -30,7 +29,6 @@ class Checked(Engine):
                 self._compare(inputs, self.outputs, expected, IDLE_BIT - 1)
         self._compare(inputs, outputs, *self.board.edge(inputs))
         self.outputs = outputs
-        self.edges += given
         return given, outputs
 
     def _compare(self, inputs, outputs, expected, mask):

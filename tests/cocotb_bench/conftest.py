@@ -1,15 +1,14 @@
 import pytest
 
-from support import need_tool
-from xbtwin_fpga.verilator import missing_tool
+from support import need_tool, need_verilator
 
 
 @pytest.fixture(scope="module", params=["verilator", "icarus"])
 def simulator(request):
     if request.param == "icarus":
         need_tool("iverilog")
-    elif missing_tool():
-        pytest.skip(f"this machine has no {missing_tool()}")
+    else:
+        need_verilator()
     return request.param
 
 

@@ -90,7 +90,7 @@ def test_a_run_in_which_every_test_is_skipped_fails(conform_tiny):
 def test_an_unknown_level_fails(conform_tiny, tmp_path):
     source = edited(tmp_path, "mode <= LOCKED;", "")
     status, out, _ = conform_tiny("--rule", "D11", source=source)
-    assert status == 1 and "pull_up is X, not a logic level" in out
+    assert status == 1 and "pull_up is X, not a logic level" in out and "Rules broken" not in out
 
 
 def test_a_design_that_ends_the_simulation_does_not_pass(conform_tiny, tmp_path):
@@ -108,6 +108,21 @@ def test_a_results_file_without_the_tests_is_an_error(monkeypatch):
     monkeypatch.setattr("xbtwin.bench.runner.Simulation", filtered)
     with pytest.raises(ToolError, match=r"did not run C1_|without a results file"):
         conform(TINY, "tiny_protector", "XB3306D", binding=Binding(PORTS), simulator="icarus")
+
+
+def test_a_hung_simulator_ends_with_its_parent(monkeypatch, tmp_path):
+    need_tool("iverilog")
+    source = edited(tmp_path, "endmodule", "initial #1000 forever hot = !hot;\nendmodule")
+
+    def orphaned(*arguments):
+        simulation = Simulation(*arguments)
+        simulation.process.stdin.close()  # what it sees when its parent is killed outright
+        simulation.process.wait(120)
+        return simulation
+
+    monkeypatch.setattr("xbtwin.bench.runner.Simulation", orphaned)
+    with pytest.raises(ToolError, match="without a results file"):
+        conform(source, "tiny_protector", "XB3306D", binding=Binding(PORTS), simulator="icarus")
 
 
 def test_a_users_own_cocotb_module(tmp_path):

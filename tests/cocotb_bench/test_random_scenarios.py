@@ -64,4 +64,3 @@ def test_random_circuits_match_the_scoreboard(engine):
         simulate(random_scenario(rng), engine=checked, skip=number % 2 == 0)
     exercised = {name.split()[0] for name in checked.covered if "->" in name or "T2" in name}
     assert exercised == set(RULES)
-    print(checked.edges, "edges")

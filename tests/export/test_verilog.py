@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from support import need_tool
+from support import need_tool, need_verilator
 from xbtwin_fpga.verilator import verilator_root
 from xbtwin_rtl import PARTS, Protector
 from xbtwin_rtl.export import export_files
@@ -51,11 +51,6 @@ def simulate(folder, standard="-g2005", bench="xb_protector_tb.v"):
     assert (built.returncode, built.stdout) == (0, "")
     done = run(folder, "vvp", "tb")
     return done.returncode, done.stdout.strip()
-
-
-def need_verilator():
-    if verilator_root() is None:
-        pytest.skip("there is no Verilator wheel for this platform")
 
 
 @pytest.mark.parametrize("part", PARTS)

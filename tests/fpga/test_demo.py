@@ -10,6 +10,7 @@ from amaranth import Cat, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from support import need_verilator
 from xbtwin_fpga import verilator
 from xbtwin_fpga.cache import cached_folder
 from xbtwin_fpga.gateware.demo import Demo
@@ -65,7 +66,8 @@ def statuses(events):
 
 
 @pytest.fixture(scope="module")
-def library(needs_verilator):
+def library():
+    need_verilator()
     text, harness = to_verilog(Demos(), "demos"), Path(__file__).with_name("demos.cpp")
     folder = cached_folder(
         "test-demos",

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,13 @@ from xbtwin_rtl.errors import InputError
 from .bench import conformance_tests
 from .pins import find_ports
 
+
+def _end_with_the_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
+threading.Thread(target=_end_with_the_parent, daemon=True).start()
 _part, _binding, _rules = pickle.loads(Path(os.environ["XBTWIN_SUITE"]).read_bytes())
 globals().update(conformance_tests(_part, _binding, _rules))
 

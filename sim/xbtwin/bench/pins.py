@@ -9,15 +9,19 @@ from cocotb.triggers import Event, First, Timer
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK, Delays
 from xbtwin_rtl.errors import InputError, suggest
-from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT, State
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
 
+from ..vocabulary import STATE_NAMES
 from .binding import OPTIONAL, PORTS, Binding
 
 #: The most edges in one call: a fraction of a second on the slower simulator.
 _LONGEST_HOLD = 20_000
 _WEIGHT = {**OUTPUT_BIT, "state": 1 << STATE_SHIFT, "idle": IDLE_BIT}
 _BITS = {**_WEIGHT, "state": STATE_MASK << STATE_SHIFT}
-_STATES = {state.value for state in State}
+
+
+class UnknownLevel(AssertionError):
+    """An output is X or Z."""
 
 
 class Port(NamedTuple):
@@ -127,9 +131,12 @@ class Pins:
         for name, port in self._outputs:
             bits = str(port.handle.value)
             if bits.strip("01"):
-                raise AssertionError(f"{port.handle._name} is {bits}, not a logic level")
+                raise UnknownLevel(
+                    f"{port.handle._name} is {bits}, not a logic level. Check that reset reaches "
+                    "every register, and that no input is left undriven"
+                )
             level = int(bits, 2) ^ port.inverted
-            if name == "state" and level not in _STATES:
+            if name == "state" and level not in STATE_NAMES:
                 raise InputError(
                     f"{port.handle._name} reads {level}, which is none of xb_protector's state "
                     "codes. If the design has its own, leave the port unbound (--port state=)."

@@ -19,6 +19,7 @@ from ..progress import announce
 from ..scenario.partfile import find_part
 from .binding import PORTS, Binding
 from .design import Design
+from .pins import UnknownLevel
 from .simulation import Simulation, build, choose_simulator
 from .suite import RULES, Check, choose_checks
 from .suite.judge import Violation
@@ -28,7 +29,7 @@ Source = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Outcome:
-    """One test. `blamed` is the rule that a failure broke, perhaps on the way to the test's own."""
+    """One test. `blamed` is the rule broken, perhaps on the way to the test's own, if any was."""
 
     name: str
     rules: tuple[str, ...]
@@ -151,8 +152,8 @@ def _read_results(simulation: Simulation, checks: Sequence[Check]) -> tuple[Outc
         if kind == Violation.__name__:
             rule, _, message = message.partition(": ")
             outcomes.append(Outcome(*about, "failed", message, rule))
-        elif kind == AssertionError.__name__:  # an unknown level on a port
-            outcomes.append(Outcome(*about, "failed", message, check.rules[0]))
+        elif kind == UnknownLevel.__name__:
+            outcomes.append(Outcome(*about, "failed", message))
         else:  # such as a $finish in the design
             raise simulation.failure(f"{check.name} was cut short ({message})")
     return tuple(outcomes)

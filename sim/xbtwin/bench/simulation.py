@@ -104,7 +104,7 @@ class Simulation:
                     command,
                     cwd=self.folder,
                     env=environment,
-                    stdin=subprocess.DEVNULL,
+                    stdin=subprocess.PIPE,  # it closes when this process ends, in whatever way
                     stdout=log,
                     stderr=log,
                     pass_fds=pipes,
@@ -120,8 +120,8 @@ class Simulation:
         return ToolError(f"{what}. The simulator's last words:\n{log[-2000:].rstrip()}")
 
     def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
+        with self.process:
+            self.process.kill()
         self._scratch.cleanup()
 
     def __enter__(self) -> Self:

@@ -16,7 +16,7 @@ from pathlib import Path
 import cocotb
 
 from xbtwin_fpga.cache import cached_folder
-from xbtwin_fpga.verilator import _compiler, verilator_root
+from xbtwin_fpga.verilator import find_compiler, verilator_root
 
 from .design import TIMESCALE, Design, run_tool
 
@@ -55,7 +55,7 @@ def build_program(design: Design, program: Path) -> None:
 
 
 def _runtime_key() -> list[str | Path]:
-    compiler = " ".join(_compiler() or ())
+    compiler = " ".join(find_compiler() or ())
     verilator = importlib.metadata.version("verilator")
     return [Path(__file__), verilator, compiler, sys.platform, platform.machine()]
 
@@ -77,5 +77,5 @@ def _workshop() -> Iterator[Path]:
 def _compile(work: Path, units: list[str], arguments: list[str]) -> None:
     # One translation unit, so that the headers are parsed once.
     (work / "all.cpp").write_text("".join(f'#include "{unit}"\n' for unit in units))
-    command = [*(_compiler() or ()), *_FLAGS, "all.cpp", *arguments]
+    command = [*(find_compiler() or ()), *_FLAGS, "all.cpp", *arguments]
     run_tool(command, work, "the C++ compiler failed on Verilator's output")

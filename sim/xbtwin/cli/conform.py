@@ -7,7 +7,6 @@ from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError, require_extra
 from xbtwin_rtl.files import write_text
 
-from ..progress import listening
 from .common import add_json_option, print_json, progress_bar, quantity_option
 
 if TYPE_CHECKING:
@@ -61,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     parameters = {
         name: _integer(name, text) for name, text in _pairs("--parameter", args.parameter).items()
     }
-    with progress_bar() as progress, listening(progress):
+    with progress_bar():
         report = conform(
             args.sources,
             args.top,
@@ -102,7 +101,8 @@ def _integer(name: str, text: str) -> int:
 def _print_report(report: "Report") -> None:
     for test in report.tests:
         if test.status == "failed":
-            print(f"FAIL {test.name}\n  {test.claim}\n  {test.blamed}: {test.message}.")
+            blame = f"{test.blamed}: " if test.blamed else ""
+            print(f"FAIL {test.name}\n  {test.claim}\n  {blame}{test.message}.")
         elif test.status == "skipped":
             print(f"skip {test.name}: {test.message}")
         else:
@@ -117,5 +117,5 @@ def _print_report(report: "Report") -> None:
         print(f"Rules not checked: {', '.join(report.unchecked_rules)}.")
     if report.failed_rules:
         print(f"Rules broken: {', '.join(report.failed_rules)}.")
-    elif not report.passed:
+    if set(statuses) == {"skipped"}:
         print("No test could run, which is not a pass.")

@@ -35,6 +35,10 @@ def release_by_voltage(s: Story) -> None:
 def release_by_load(s: Story) -> None:
     """A load ends overcharge, but only with VDD at or under v_cu."""
     moves.to_overcharge(s)
+    s.supply(s.v.v_cu - MARGIN)  # restarts t_cu, or the trip itself would hold off the release
+    s.wait()
+    s.supply(s.v.v_cu + MARGIN)
+    s.wait()
     s.connect(LIGHT_LOAD)
     s.wait(s.v.t_short / 2)
     s.supply(s.v.v_cu - MARGIN)

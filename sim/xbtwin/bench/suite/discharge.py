@@ -227,7 +227,7 @@ def fall_back(s: Story) -> None:
     s.expect("D10", "overdischarge")
     s.wait()
     s.connect(s.gentle_charger)
-    s.expect("D7", "normal")
+    s.expect("D10", "normal")  # without a state port, only this shows the fall-back
 
 
 @check("D11")

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.part import Part
-from xbtwin_rtl.ports import OUTPUT_BIT, STATE_SHIFT, State
+from xbtwin_rtl.ports import OUTPUT_BIT, STATE_SHIFT
 
 from ...scenario.scenario import Scenario
+from ...vocabulary import STATE_CODES
 from ..binding import Binding
 
 CYCLE = 1 / REFERENCE_CLOCK
@@ -196,7 +197,7 @@ def _word(state: str, charge_on: bool = True) -> int:
         "discharge_en": state in ("normal", *_CHARGE_OFF),
         "power_down": state == "power_down",
     }
-    code = int(State[state.upper()].value)  # type: ignore[misc]
+    code = STATE_CODES[state]
     return sum(OUTPUT_BIT[name] for name, high in levels.items() if high) | code << STATE_SHIFT
 
 
