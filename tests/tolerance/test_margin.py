@@ -143,3 +143,14 @@ def test_every_quantity_of_the_format_has_a_unit():
 def test_bad_input(vary, options, message):
     with pytest.raises(InputError, match=re.escape(message)):
         margin(inrush(1e-4), vary, **options)
+
+
+def test_a_default_range_stops_before_runs_grow_slow():
+    """At 1 kHz, the budget of 20,000 pulses is 20 s. An option is never overruled."""
+    pulsed = scenario({"current": 1, "period": 1e-3, "width": 1e-6}, duration=1)
+    longest, fastest = (
+        field.Field(pulsed, key, None, None) for key in ("duration", "load.0.period")
+    )
+    assert 10 < longest.grid[-1] <= 20 and "--to goes further" in longest.notes[0]
+    assert 50e-6 <= fastest.grid[0] < 100e-6 and "--from goes further" in fastest.notes[0]
+    assert field.Field(pulsed, "duration", None, 500).grid[-1] == 500

@@ -118,3 +118,13 @@ def test_a_part_file_may_table_a_negative_typical_or_an_exact_value():
     spreads = Space(inrush(1e-4).with_part(replace(part, rows=rows))).spreads
     assert spreads["v_cha"][:3] == pytest.approx((-0.1, -0.06, -0.035))
     assert "r_on" not in spreads
+
+
+@pytest.mark.parametrize("own", ["typ", "min", "max"])
+def test_an_override_gives_the_very_chip_that_was_run(own):
+    for name, part in PARTS.items():
+        chips = Space(inrush(1e-4, part=name, protector={"corner": own}))
+        singles = [chips.chip(chips.values({each: 1})) for each in chips.spreads]
+        for chip in (*singles, *map(tuple, chips.samples(3, 0).tolist())):
+            run = part.values("typ", dict(zip(chips.names, chip, strict=True)))
+            assert part.values(own, chips.override(chip)) == run

@@ -1,6 +1,7 @@
 """`xbtwin sweep`."""
 
 import argparse
+import re
 import shutil
 import sys
 import textwrap
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING
 from .common import add_json_option, check_outputs, notice, print_json, print_table, progress_bar
 
 if TYPE_CHECKING:
+    from ..scenario.scenario import Scenario
     from ..tolerance import Sweep
 
 
@@ -67,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
             for note in result.notes:
                 notice(note)
         else:
-            _print(result)
+            _print(result, scenario, parts or ())
     met = all(part.verdict == "pass" for part in result.parts.values())
     return 0 if met or scenario.spec.expect is None else 1
 
@@ -83,11 +85,17 @@ def _write_outputs(args: argparse.Namespace, result: "Sweep") -> None:
         write_plot(result, f"{Path(args.scenario).name} over the tolerances", args.plot)
 
 
-def _print(result: "Sweep") -> None:
+def _print(result: "Sweep", scenario: "Scenario", parts: Iterable[str]) -> None:
     from ..tolerance import text
 
+    options = {name: name for name in result.parts if name != scenario.part.name}
+    for word in (word for word in parts if word.lower() != "all"):
+        if (part := scenario.with_part(word).part) != scenario.part:
+            options[part.name] = word  # a part file goes by its path
+
+    print_wrapped([result.criterion, ""])
     print_table(text.SWEEP_HEADINGS, text.sweep_rows(result))
-    for paragraphs, block in text.explanations(result):
+    for paragraphs, block in text.explanations(result, scenario, options):
         print_wrapped(["", *paragraphs])
         if block:
             print(f"\n{block}")
@@ -104,4 +112,9 @@ def print_wrapped(paragraphs: Iterable[str]) -> None:
     width = max(shutil.get_terminal_size().columns, 40) if sys.stdout.isatty() else 120
     for paragraph in paragraphs:
         indent = " " * (len(paragraph) - len(paragraph.lstrip()) + 2)
-        print(textwrap.fill(paragraph, width, subsequent_indent=indent, break_on_hyphens=False))
+        wrapper = textwrap.TextWrapper(
+            width, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False
+        )
+        # A command stays on one line, to be copied.
+        joined = re.sub("`[^`]*`", lambda command: command[0].replace(" ", "\0"), paragraph)
+        print(wrapper.fill(joined).replace("\0", " "))

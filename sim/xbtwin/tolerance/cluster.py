@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import queue
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -68,15 +69,26 @@ class Cluster:
             packed = [pickle.dumps(task) for task in tasks]
             futures = self._client.map(_work, packed, parcel=self._parcel, pure=False)
             indices = {future.key: index for index, future in enumerate(futures)}
-            pending = distributed.as_completed(futures, with_results=True, loop=self._client.loop)
-            for future, outcomes in pending:
-                if isinstance(outcomes, BaseException):  # how a cancelled future is reported
-                    raise outcomes
-                yield indices[future.key], pickle.loads(outcomes)
+            for future in self._finished(futures):
+                yield indices[future.key], pickle.loads(future.result())
         except ToolError:
             raise
         except Exception as error:  # Dask raises here whatever went wrong on any machine
             raise self._failure(error) from error
+
+    def _finished(self, futures: Sequence[Any]) -> Iterator[Any]:
+        """Like `as_completed`, which would wait for ever once the last worker has gone."""
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
+        for _ in futures:
+            while True:
+                try:
+                    future = done.get(timeout=1.0)
+                    break
+                except queue.Empty:
+                    self._await_worker()
+            yield future
 
     def _await_worker(self) -> None:
         if not self._threads():
@@ -97,13 +109,20 @@ class Cluster:
         self._captures = captures
 
     def _failure(self, error: Exception) -> ToolError:
+        reason = ": ".join([type(error).__name__, *str(error).splitlines()[:1]]).rstrip(".")
         return ToolError(
-            f"--scheduler: the cluster at {self._address} failed ({type(error).__name__}: {error})."
-            f" Check that it is up, with xbtwin {version('xbtwin')} on the scheduler and workers."
+            f"--scheduler: the cluster at {self._address} failed ({reason}). Check that it is up, "
+            f"with xbtwin {version('xbtwin')} on the scheduler and workers."
         )
 
     def close(self) -> None:
-        self._client.close()
+        # Dask logs a traceback if it is closed while it looks for a lost scheduler.
+        usual = logging.root.manager.disable
+        logging.disable(logging.ERROR)
+        try:
+            self._client.close()
+        finally:
+            logging.disable(usual)
 
 
 def _work(task: bytes, parcel: _Parcel) -> bytes:

@@ -36,6 +36,9 @@ _RATIOS = {"F": (1e-6, 1.0), "Ω": (1e-3, 1e3), "A": (1e-3, 200.0), "W": (1e-3, 
 _REACH, _POINTS, _POINTS_PER_DECADE = 1000.0, 52, 6
 #: A boundary is found to this share of its value, or of the range if that is in even steps.
 _PRECISION = 1e-5
+#: A default range keeps to this many pulses and capture samples a run, or this factor on the
+#: scenario's own. The worst case takes hundreds of runs at the far end.
+_MOST_WORK, _MOST_GROWTH = 20_000, 4
 
 
 class Field:
@@ -69,6 +72,19 @@ class Field:
         for option, value in (("--from", first), ("--to", last)):
             if value is not None and value not in self.grid:
                 raise InputError(f"{option}: {self._fault(value)}")
+        self.notes: list[str] = []
+        if (self._key == "duration" and last is None) or (self._key == "period" and first is None):
+            self._keep_affordable()
+
+    def _keep_affordable(self) -> None:
+        most = max(_MOST_WORK, _MOST_GROWTH * _work(self._scenario))
+        kept = [value for value in self.grid if _work(self.at(value)) <= most]
+        if 1 < len(kept) < len(self.grid):
+            self.grid = kept
+            end, option = (kept[-1], "--to") if self._key == "duration" else (kept[0], "--from")
+            self.notes.append(
+                f"The search stops at {self.show(end)}, as runs grow slow. {option} goes further."
+            )
 
     def _read(self) -> float | None:
         node: object = self._scenario.spec
@@ -178,6 +194,17 @@ class Field:
 
     def show(self, value: float) -> str:
         return show(value, self.unit)
+
+
+def _work(scenario: Scenario) -> float:
+    """About how many pulses and capture samples a run steps through."""
+    duration, total = scenario.spec.duration, 0.0
+    for index, load in enumerate(scenario.spec.load):
+        span = max(min(load.off or duration, duration) - load.on, 0.0)
+        total += span / load.period if load.period else 0.0
+        if capture := scenario.captures.get(index):
+            total += len(capture.time) * min(load.laps, span / capture.duration)
+    return total
 
 
 def show(value: float, unit: str) -> str:

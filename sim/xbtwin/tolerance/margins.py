@@ -12,6 +12,7 @@ from .runner import Runner, open_runner
 from .search import Cause, Search
 from .space import Corner, corner_notes
 from .spreads import Spread
+from .trial import UNFINISHED, criterion
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Case:
 class Margin:
     """What `margin` returns. Values are SI."""
 
+    #: What a pass means, in words.
+    criterion: str
     part: str
     field: str
     unit: str
@@ -97,12 +100,11 @@ def margin(
     if part is not None:
         scenario = scenario.with_part(part)
     field = Field(scenario, vary, low, high)
-    with open_runner(jobs, scheduler) as runner:
+    with open_runner(jobs, scheduler, "a narrower --from and --to") as runner:
         finder = _Finder(runner, field)
-        runner.activity = "Typical part"
         spans = finder.passing((_End(field.grid[0], None, {}), _End(field.grid[-1], None, {})), {})
         typical = finder.case(spans)
-        runner.activity = "Worst case"
+        finder.stage = "Worst case"
         worst = finder.case(finder.at_worst(spans))
         spreads = finder.at(field.grid[0]).space.spreads
 
@@ -113,6 +115,7 @@ def margin(
         at_worst = _counterpart(nearest, typical, worst)
     causes = [each.cause for each in worst.boundaries] + [worst.failure] * bool(worst.failure)
     return Margin(
+        criterion=criterion(scenario),
         part=scenario.part.name,
         field=vary,
         unit=field.unit,
@@ -123,8 +126,23 @@ def margin(
         typical_case=typical,
         worst_case=worst,
         assumed={name: spreads[name] for cause in causes if cause for name in cause.assumed},
-        notes=(*corner_notes(scenario), *scenario.notes),
+        notes=(
+            *_unfinished(typical, worst),
+            *field.notes,
+            *corner_notes(scenario),
+            *scenario.notes,
+        ),
     )
+
+
+def _unfinished(*cases: Case) -> list[str]:
+    causes = [each.cause for case in cases for each in case.boundaries]
+    causes += [case.failure for case in cases if case.failure]
+    note = (
+        "Runs that could not be finished count as failures, and set a limit here. The circuit "
+        "itself may pass beyond it."
+    )
+    return [note] * any(cause.failure.startswith(UNFINISHED) for cause in causes)
 
 
 def _counterpart(boundary: Boundary, typical: Case, worst: Case) -> Boundary | None:
@@ -142,10 +160,13 @@ def _counterpart(boundary: Boundary, typical: Case, worst: Case) -> Boundary | N
 class _Finder:
     def __init__(self, runner: Runner, field: Field) -> None:
         self._runner, self._field = runner, field
+        #: For the progress bar.
+        self.stage = "Typical part"
         self._latest: tuple[float, Search] | None = None
 
     def at(self, value: float) -> Search:
         """Only the latest is kept, since each may hold a capture of its own."""
+        self._runner.activity = f"{self.stage} at {self._field.show(value)}"
         if self._latest is None or self._latest[0] != value:
             self._latest = value, Search(self._runner, self._field.at(value))
         return self._latest[1]

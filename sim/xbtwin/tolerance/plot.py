@@ -2,11 +2,13 @@
 
 import math
 import os
+import textwrap
 import warnings
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -48,7 +50,7 @@ def _draw(sweep: Sweep, title: str) -> Figure:
     decided = {name: part for name, part in sweep.parts.items() if part.deciding}
     columns = min(max(len(decided), 1), _COLUMNS)
     rows = math.ceil(len(decided) / columns)
-    heights = [1.0 + 0.27 * len(sweep.parts), *[3.0 * rows + 0.5] * bool(rows)]
+    heights = [1.4 + 0.27 * len(sweep.parts), *[3.0 * rows + 0.5] * bool(rows)]
     figure = Figure((10, sum(heights) + 0.3), layout="constrained")
     figure.suptitle(printable(title), x=0.01, ha="left", weight="bold")
     panels = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
@@ -71,15 +73,27 @@ def _shares(axes: Axes, sweep: Sweep) -> None:
         words += " (turns on assumed values)" * bool(part.turns_on)
         place = axes.get_yaxis_transform()
         axes.text(1.01, row, words, color=colour, weight="bold", va="center", transform=place)
+    axes.set_title(textwrap.fill(sweep.criterion, 110), size=9)
     axes.set_yticks(range(len(sweep.parts)), [printable(name) for name in sweep.parts])
     axes.set(xlim=(0, 100), ylim=(len(sweep.parts) - 0.4, -0.6))
     axes.set_xlabel("Failing share of uniform samples in %, with its 95 % interval. Not a yield.")
 
 
+def _runner_up(part: PartSweep) -> list[str]:
+    """The parameter that failing follows most, among samples whose first parameter can fail."""
+    chips, failed = part.samples.chips, part.samples.failed
+    if not failed.any():
+        return []
+    first = chips[:, part.names.index(part.deciding[0])]
+    near = (first >= first[failed].min()) & (first <= first[failed].max())
+    lean = np.abs(chips[failed].mean(axis=0) - chips[near].mean(axis=0))
+    lean /= np.ptp(chips, axis=0) + np.finfo(float).tiny
+    return [part.names[column] for column in np.argsort(-lean)[:2]]
+
+
 def _failures(axes: Axes, name: str, part: PartSweep) -> None:
     """The runs against the two parameters that decide most."""
-    pair = list(dict.fromkeys([*part.deciding, "r_on", *part.names]))
-    pair = [each for each in pair if each in part.names][:2]
+    pair = list(dict.fromkeys([*part.deciding, *_runner_up(part), *part.names]))[:2]
     columns = [part.names.index(each) for each in (pair[0], pair[-1])]
     samples, failed = part.samples.chips[:_MOST_DOTS, columns], part.samples.failed[:_MOST_DOTS]
     corners = part.corners.chips[:, columns]

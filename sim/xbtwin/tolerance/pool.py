@@ -24,6 +24,7 @@ from .trial import Captures, Outcome, Task
 
 #: A fork inherits the loaded model, where a fresh interpreter takes seconds. Only Linux's is safe.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+_GUARD = ' A script must make this call under `if __name__ == "__main__":`.'
 
 
 @dataclass
@@ -63,6 +64,7 @@ class Pool:
             except (EOFError, OSError):
                 raise ToolError(
                     "a worker process died. If memory ran out, use fewer with --jobs."
+                    + _GUARD * (START_METHOD == "spawn")
                 ) from None
             busy.remove(pipe)
             idle.append(pipe)

@@ -1,5 +1,6 @@
 """Sharing a batch of runs out as tasks. Where a chip is run has no bearing on its outcome."""
 
+import logging
 import math
 import os
 import time
@@ -23,6 +24,8 @@ from .trial import Captures, Outcome, Task
 #: Long enough to hide the cost of sending a task, and short enough to keep workers evenly busy.
 _TASK_SECONDS = 0.1
 _MOST_JOBS = 1024
+#: When to tell a waiting user what takes the time.
+_PATIENCE_SECONDS = 30.0
 
 
 class Workers(Protocol):
@@ -40,8 +43,9 @@ class Workers(Protocol):
 
 
 class Runner:
-    def __init__(self, engine: Engine, workers: Workers | None) -> None:
-        self._engine, self._workers = engine, workers
+    def __init__(self, engine: Engine, workers: Workers | None, remedy: str) -> None:
+        self._engine, self._workers, self._remedy = engine, workers, remedy
+        self._runs, self._began, self._warned = 0, time.monotonic(), False
         self._seconds_per_run = 0.0
         #: For the progress bar.
         self.activity = "Running"
@@ -59,7 +63,19 @@ class Runner:
                 task = Task(light, names, rows[done : done + 1])
                 outcomes += task.run(scenario.captures, self._engine)
             self._seconds_per_run += (time.perf_counter() - began - self._seconds_per_run) / 4
+            self._count(1)
         return outcomes
+
+    def _count(self, runs: int) -> None:
+        self._runs += runs
+        seconds = time.monotonic() - self._began
+        if seconds > _PATIENCE_SECONDS and not self._warned:
+            self._warned = True
+            logging.getLogger("xbtwin").warning(
+                f"{self._runs:,} runs in {seconds:.0f} s so far, and the search for a worst case "
+                f"takes hundreds to thousands. For a quicker answer, give a shorter duration, or "
+                f"{self._remedy}."
+            )
 
     def _worth_sharing(self, runs: int) -> bool:
         workers = self._workers
@@ -77,14 +93,20 @@ class Runner:
         for index, outcomes in self._workers.map(tasks, captures):
             finished[index], done = outcomes, done + len(outcomes)
             announce(self.activity, done / total)
+            self._count(len(outcomes))
         return [outcome for index in range(len(tasks)) for outcome in finished[index]]
 
 
 @contextmanager
-def open_runner(jobs: int | None, scheduler: str | None) -> Iterator[Runner]:
-    """A runner on a Dask cluster, or else on `jobs` processes: by default one for each core."""
+def open_runner(jobs: int | None, scheduler: str | None, remedy: str) -> Iterator[Runner]:
+    """A runner on a Dask cluster, or else on `jobs` processes: by default one for each core.
+
+    `remedy` names the options that make the work less, for a user who is kept waiting.
+    """
     if jobs is not None and scheduler is not None:
         raise InputError("--jobs has no effect with --scheduler. Keep one of the two.")
+    if scheduler is not None and not scheduler.strip():  # Dask would take its configured one
+        raise InputError("--scheduler: it is empty. Give an address, such as tcp://HOST:8786.")
     if jobs is not None and not 1 <= jobs <= _MOST_JOBS:
         raise InputError(f"--jobs: {jobs} is out of range. Give a count from 1 to {_MOST_JOBS}.")
     with ExitStack() as stack:
@@ -100,7 +122,7 @@ def open_runner(jobs: int | None, scheduler: str | None) -> Iterator[Runner]:
         if workers:
             stack.callback(workers.close)
         compiled_loop()  # here, where its progress is shown, and before any worker needs it
-        yield Runner(engine, workers)
+        yield Runner(engine, workers, remedy)
 
 
 def _cores() -> int:

@@ -66,8 +66,10 @@ class Space:
 
     def _narrow(self, order: _Order) -> bool:
         """Drop the values that no partner could keep in order. False if that would leave none."""
+        typical = self._typical
         lower, upper = (
-            self.spreads.get(name) or Spread(*[self._typical[name]] * 3) for name in order[:2]
+            self.spreads.get(name) or Spread(typical[name], typical[name], typical[name])
+            for name in order[:2]
         )
         if lower.min + order.gap > upper.max or self.spreads.keys().isdisjoint(order[:2]):
             return False

@@ -1,11 +1,14 @@
 """A sweep or a margin in words. Each function gives paragraphs, for the caller to wrap."""
 
 import json
+import shlex
+import tomllib
 from collections.abc import Iterator, Mapping
 
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
+from ..scenario.scenario import Scenario
 from .field import show
 from .margins import Case, Margin
 from .search import Cause
@@ -60,16 +63,37 @@ def sweep_rows(sweep: Sweep) -> Iterator[tuple[str, ...]]:
         )
 
 
-def explanations(sweep: Sweep) -> Iterator[tuple[list[str], str]]:
-    """Why each part is marginal or fails, and its override block. Parts alike share one."""
+def explanations(
+    sweep: Sweep, scenario: Scenario, options: Mapping[str, str]
+) -> Iterator[tuple[list[str], str]]:
+    """Why each part is marginal or fails, and its override block. Parts alike share one.
+
+    `options` holds what `--part` takes for each part that is not the scenario's.
+    """
     groups: dict[tuple[tuple[str, ...], str], list[str]] = {}
     for name, part in sweep.parts.items():
         if part.verdict != "pass":
-            block = override_block(part.override) if part.override else ""
+            own = part.override == scenario.spec.protector.override
+            block = override_block(part.override) if part.override and not own else ""
             groups.setdefault((tuple(_explain(part)), block), []).append(name)
     for ((first, *rest), block), names in groups.items():
-        rest += ["  This override makes `xbtwin run` show a failure:"] * bool(block)
+        command = ["xbtwin", "run", scenario.name]
+        command += ["--part", options[names[0]]] if names[0] in options else []
+        steps = f"{_pasting(scenario)}, then run" if block else "run"
+        rest.append(f"  To see it fail, {steps} `{shlex.join(command)}`{':' if block else '.'}")
         yield [f"{', '.join(names)}: {first}", *rest], block
+
+
+def _pasting(scenario: Scenario) -> str:
+    """TOML lets no table be given twice, and nothing be added to one in braces."""
+    steps = "add this at the end of the file"
+    if "override" in scenario.data.get("protector", {}):
+        steps = f"delete the scenario's own override, {steps}"
+    try:
+        tomllib.loads(f"{scenario.text or ''}\n[protector.probe]")
+    except tomllib.TOMLDecodeError:
+        steps = f"write protector as a [protector] table, {steps}"
+    return steps
 
 
 def _explain(part: PartSweep) -> Iterator[str]:
@@ -80,6 +104,8 @@ def _explain(part: PartSweep) -> Iterator[str]:
     causes = part.causes[: _MOST_CAUSES if part.verdict == "marginal" else 2]
     for cause in causes:
         yield f"  With {_settings(cause)}: {cause.failure.rstrip('.') or 'passes'}."
+    if part.verdict == "marginal" and (more := len(part.causes) - len(causes)):
+        yield f"  --json lists {more} more."
     if part.verdict == "marginal" and part.fail_fraction == 0:
         yield "  No sample failed, but a corner within the limits does."
     if part.turns_on:
@@ -114,6 +140,7 @@ def describe_margin(margin: Margin) -> Iterator[str]:
     low, high = (show(value, margin.unit) for value in margin.searched)
     own = "" if margin.value is None else f" The scenario has {show(margin.value, margin.unit)}."
     yield f"{margin.field} on the {margin.part}, searched from {low} to {high}.{own}"
+    yield margin.criterion
     for label, case in (("Typical", margin.typical_case), ("Worst case", margin.worst_case)):
         yield ""
         yield f"{label}: {_passing(margin, case)}"

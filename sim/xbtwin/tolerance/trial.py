@@ -1,5 +1,6 @@
 """The task that every worker does: run a scenario on some chips, and say which fail and how."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,6 +17,10 @@ from ..scenario.scenario import Scenario
 from ..vocabulary import TRIPS
 
 Captures = Mapping[int, Capture]
+
+
+#: How the failure of a run that could not be finished starts.
+UNFINISHED = "could not be run"
 
 
 class Outcome(NamedTuple):
@@ -41,8 +46,22 @@ class Task(NamedTuple):
                 outcomes.append(_judge(replace(scenario, values=values, captures=captures), engine))
             except InputError as error:
                 reason = str(error).removeprefix(f"{scenario.name}: ")
-                outcomes.append(Outcome(f"could not be run: {reason}", error=True))
+                outcomes.append(Outcome(f"{UNFINISHED}: {reason}", error=True))
         return outcomes
+
+
+def criterion(scenario: Scenario) -> str:
+    """What a pass means, in sentences."""
+    expect = scenario.spec.expect
+    if expect is None:
+        return "A run passes if nothing trips and the logic never browns out."
+    wanted = ", ".join(
+        f"{key} = {json.dumps(value)}" for key, value in vars(expect).items() if value is not None
+    )
+    words = f"A run passes if it meets the scenario's [expect]: {wanted}."
+    if expect.trips:
+        return f"{words} So a pass means that it DOES trip. To ask if it survives, remove [expect]."
+    return f"{words} Any trip is allowed." if expect.trips is None else words
 
 
 def _judge(scenario: Scenario, engine: Engine) -> Outcome:
@@ -57,4 +76,7 @@ def _judge(scenario: Scenario, engine: Engine) -> Outcome:
     for trip in result.trips:
         if trip in fatal:
             return Outcome(f"trips on {trip}")
-    return Outcome("" if result.passed else "; ".join(result.unmet) or "the logic browns out")
+    if result.passed or result.unmet:
+        return Outcome("; ".join(result.unmet))
+    assumed = " (v_min, the supply that it needs, is assumed)" * ("v_min" in result.assumptions)
+    return Outcome(f"the logic browns out{assumed}")

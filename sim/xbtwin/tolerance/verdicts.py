@@ -17,7 +17,7 @@ from .runner import Runner, open_runner
 from .search import Cause, Limit, Search
 from .space import Corner, corner_notes
 from .spreads import Spread
-from .trial import Outcome
+from .trial import Outcome, criterion
 
 _MOST_SAMPLES = 1_000_000
 #: Combinations to explain, beyond the parameters that decide alone.
@@ -105,6 +105,8 @@ class PartSweep:
 class Sweep:
     """What `sweep` returns."""
 
+    #: What a pass means, in words.
+    criterion: str
     parts: Mapping[str, PartSweep]
     seed: int
     notes: tuple[str, ...]
@@ -112,7 +114,8 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         """The document that `xbtwin sweep --json` prints."""
         parts = {name: part.to_dict() for name, part in self.parts.items()}
-        return {"format": 1, "parts": parts, "seed": self.seed, "notes": self.notes}
+        head = {"format": 1, "criterion": self.criterion}
+        return {**head, "parts": parts, "seed": self.seed, "notes": self.notes}
 
 
 def sweep(
@@ -137,7 +140,7 @@ def sweep(
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     variants = _variants(scenario, parts)
-    with open_runner(jobs, scheduler) as runner:
+    with open_runner(jobs, scheduler, "fewer --samples or --parts") as runner:
         swept = {name: _sweep_part(runner, each, samples, seed) for name, each in variants.items()}
 
     notes = dict.fromkeys(note for each in variants.values() for note in each.notes)
@@ -145,7 +148,8 @@ def sweep(
         "Samples are uniform between the limits, and a real batch is not. The failing share is no "
         "yield prediction."
     )
-    return Sweep(swept, seed, (*[uniform] * bool(samples), *corner_notes(scenario), *notes))
+    remarks = (*[uniform] * bool(samples), *corner_notes(scenario), *notes)
+    return Sweep(criterion(scenario), swept, seed, remarks)
 
 
 def _variants(scenario: Scenario, parts: str | Iterable[str] | None) -> dict[str, Scenario]:
@@ -166,12 +170,16 @@ def _variants(scenario: Scenario, parts: str | Iterable[str] | None) -> dict[str
 def _sweep_part(runner: Runner, scenario: Scenario, count: int, seed: int) -> PartSweep:
     search = Search(runner, scenario)
     space = search.space
+    runner.activity = f"{scenario.part.name}: typical"
+    typical, unfinished = search.outcomes([{}])[0]
+    if unfinished:  # which is no verdict
+        raise InputError(f"{scenario.name}: the typical {scenario.part.name} {typical}")
+
     runner.activity = f"{scenario.part.name}: samples"
     chips = space.samples(count, seed)
     samples = Runs(chips, runner.run(scenario, space.names, chips))
 
     runner.activity = f"{scenario.part.name}: corners"
-    typical = search.outcomes([{}])[0].failure
     causes, turns_on = _why_failing(search) if typical else _why_marginal(search, samples)
     causes.sort(key=lambda cause: (bool(cause.assumed), len(cause.parameters)))
 
