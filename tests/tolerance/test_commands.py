@@ -202,3 +202,15 @@ def test_bad_options(cli, arguments, mend):
     write()
     status, out, err = cli(*shlex.split(arguments))
     assert (status, out) == (2, "") and mend in err
+
+
+@pytest.mark.parametrize(("dip", "doubt"), [(1.4, True), (1.6, False)])
+def test_a_pass_that_needs_the_assumed_least_supply_says_so(cli, dip, doubt):
+    """The dip is far shorter than t_dl, and lies either side of the 1.5 V known to work."""
+    ramp = f"voltage = [[0, 4], [0.001, {dip}], [0.002, {dip}], [0.003, 4]]"
+    Path("s.toml").write_text(STEADY.format(amps=0, top="", end="").replace("voltage = 4.0", ramp))
+    _, out, _ = cli("sweep", "s.toml", *QUICK)
+    assert re.search(r"^XB3306D +(\S+)", out, re.M)[1] == ("pass*" if doubt else "pass")
+    assert ("known to work" in flat(out)) == doubt and "To see it fail" not in out
+    _, out, _ = cli("margin", "s.toml", "--vary", "load.0.current", "--from", 0.1, "--to", 1)
+    assert ("known to work" in flat(out)) == doubt

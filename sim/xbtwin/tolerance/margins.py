@@ -11,7 +11,7 @@ from .field import Field
 from .runner import Runner, open_runner
 from .search import Cause, Search
 from .space import Corner, corner_notes
-from .spreads import Spread
+from .spreads import SUPPLY_DOUBT, Spread
 from .trial import UNFINISHED, criterion
 
 
@@ -106,6 +106,8 @@ def margin(
         typical = finder.case(spans)
         finder.stage = "Worst case"
         worst = finder.case(finder.at_worst(spans))
+        searches = (finder.at(end) for span in worst.passing for end in span)
+        doubt = any(each.needs_low_supply([{}, *each.mixed(each.limits())]) for each in searches)
         spreads = finder.at(field.grid[0]).space.spreads
 
     nearest = min(typical.boundaries, key=lambda each: field.distance(each.value), default=None)
@@ -128,6 +130,7 @@ def margin(
         assumed={name: spreads[name] for cause in causes if cause for name in cause.assumed},
         notes=(
             *_unfinished(typical, worst),
+            *[SUPPLY_DOUBT] * doubt,
             *field.notes,
             *corner_notes(scenario),
             *scenario.notes,

@@ -87,13 +87,15 @@ def _runner_up(part: PartSweep) -> list[str]:
     first = chips[:, part.names.index(part.deciding[0])]
     near = (first >= first[failed].min()) & (first <= first[failed].max())
     lean = np.abs(chips[failed].mean(axis=0) - chips[near].mean(axis=0))
-    lean /= np.ptp(chips, axis=0) + np.finfo(float).tiny
-    return [part.names[column] for column in np.argsort(-lean)[:2]]
+    lean *= math.sqrt(failed.sum()) / np.maximum(chips.std(axis=0), 1e-30)
+    # Under three standard errors it is chance, and drawing it would suggest a cause.
+    return [part.names[column] for column in np.argsort(-lean)[:2] if lean[column] > 3]
 
 
 def _failures(axes: Axes, name: str, part: PartSweep) -> None:
     """The runs against the two parameters that decide most."""
-    pair = list(dict.fromkeys([*part.deciding, *_runner_up(part), *part.names]))[:2]
+    choices = dict.fromkeys([*part.deciding, *_runner_up(part), "r_on", *part.names])
+    pair = [each for each in choices if each in part.names][:2]
     columns = [part.names.index(each) for each in (pair[0], pair[-1])]
     samples, failed = part.samples.chips[:_MOST_DOTS, columns], part.samples.failed[:_MOST_DOTS]
     corners = part.corners.chips[:, columns]

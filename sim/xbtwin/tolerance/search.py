@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from ..scenario.scenario import Scenario
 from .runner import Runner
 from .space import Chip, Corner, Space
+from .spreads import KNOWN_SUPPLY
 from .trial import Outcome
 
 #: A parameter and one of its limits, −1 or 1.
@@ -137,6 +138,13 @@ class Search:
                 break
             corner, failing = worse, passing
         return corner
+
+    def needs_low_supply(self, corners: Sequence[Corner]) -> bool:
+        """Whether any of these corners, which pass, does so only thanks to the assumed `v_min`."""
+        if "v_min" not in self.space.held:
+            return False
+        wary = Search(self._runner, self._scenario.with_override({"v_min": KNOWN_SUPPLY}))
+        return bool(wary.failing(corners))
 
     def essential(self, corner: Corner) -> Corner:
         """As few of a corner's parameters as have its outcome."""

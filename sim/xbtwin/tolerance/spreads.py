@@ -10,6 +10,12 @@ from xbtwin_rtl.part import Row
 _KELVIN = 15.0
 #: Either way, for a typical value whose limits no sibling tables.
 _SHARE = 0.2
+#: `v_min` has no range to sample, but a pass that needs it under this level is in doubt.
+KNOWN_SUPPLY = 1.5
+SUPPLY_DOUBT = (
+    f"v_min, the least supply that the logic needs, is assumed. At {KNOWN_SUPPLY} V, the lowest at "
+    "which an XB6096 is known to work, some runs that pass would fail."
+)
 
 
 class Spread(NamedTuple):

@@ -12,7 +12,7 @@ from ..scenario.scenario import Scenario
 from .field import show
 from .margins import Case, Margin
 from .search import Cause
-from .spreads import Spread
+from .spreads import SUPPLY_DOUBT, Spread
 from .verdicts import PartSweep, Sweep
 
 SWEEP_HEADINGS = ("part", "verdict", "samples failing", "95 % interval", "corners", "decided by")
@@ -72,7 +72,7 @@ def explanations(
     """
     groups: dict[tuple[tuple[str, ...], str], list[str]] = {}
     for name, part in sweep.parts.items():
-        if part.verdict != "pass":
+        if part.verdict != "pass" or part.turns_on:
             own = part.override == scenario.spec.protector.override
             block = override_block(part.override) if part.override and not own else ""
             groups.setdefault((tuple(_explain(part)), block), []).append(name)
@@ -80,7 +80,8 @@ def explanations(
         command = ["xbtwin", "run", scenario.name]
         command += ["--part", options[names[0]]] if names[0] in options else []
         steps = f"{_pasting(scenario)}, then run" if block else "run"
-        rest.append(f"  To see it fail, {steps} `{shlex.join(command)}`{':' if block else '.'}")
+        if sweep.parts[names[0]].verdict != "pass":
+            rest.append(f"  To see it fail, {steps} `{shlex.join(command)}`{':' if block else '.'}")
         yield [f"{', '.join(names)}: {first}", *rest], block
 
 
@@ -99,8 +100,10 @@ def _pasting(scenario: Scenario) -> str:
 def _explain(part: PartSweep) -> Iterator[str]:
     if part.verdict == "fail":
         yield f"fail. At typical values: {part.typical_failure.rstrip('.')}."
-    else:
+    elif part.verdict == "marginal":
         yield "marginal. The typical part passes, but others do not."
+    else:
+        yield "pass, with a doubt."
     causes = part.causes[: _MOST_CAUSES if part.verdict == "marginal" else 2]
     for cause in causes:
         yield f"  With {_settings(cause)}: {cause.failure.rstrip('.') or 'passes'}."
@@ -110,7 +113,9 @@ def _explain(part: PartSweep) -> Iterator[str]:
         yield "  No sample failed, but a corner within the limits does."
     if part.turns_on:
         yield f"  * The verdict turns on assumed values: {', '.join(part.turns_on)}."
-        yield from (f"    {assumed_spread(each, part.spreads[each])}" for each in part.turns_on)
+        for name in part.turns_on:
+            spread = part.spreads.get(name)
+            yield f"    {assumed_spread(name, spread) if spread else SUPPLY_DOUBT}"
     if errors := part.errors:
         yield f"  Counted as failures: {len(errors):,} of the runs. The first {errors[0]}"
 

@@ -183,6 +183,11 @@ def _sweep_part(runner: Runner, scenario: Scenario, count: int, seed: int) -> Pa
     causes, turns_on = _why_failing(search) if typical else _why_marginal(search, samples)
     causes.sort(key=lambda cause: (bool(cause.assumed), len(cause.parameters)))
 
+    assumed = [name for cause in turns_on for name in cause.assumed]
+    if not typical:
+        deciding_runs = [{}] if causes else [{}, *search.mixed(search.limits())]
+        assumed += ["v_min"] * search.needs_low_supply(deciding_runs)
+
     override = None
     if typical or causes:
         override = space.override(space.chip({})) if typical else causes[0].override
@@ -191,7 +196,7 @@ def _sweep_part(runner: Runner, scenario: Scenario, count: int, seed: int) -> Pa
         typical_failure=typical,
         causes=tuple(causes),
         deciding=_deciding(search, causes, samples),
-        turns_on=tuple(dict.fromkeys(name for cause in turns_on for name in cause.assumed)),
+        turns_on=tuple(dict.fromkeys(assumed)),
         override=override,
         spreads=space.spreads,
         held=space.held,
