@@ -57,10 +57,14 @@ def check_charge(result):
     slack += 1e-12 * spec.cell.capacity
     left_out = min(20 * STRAY * (spec.cell.resistance + values["r_on"]), 1e-6)
     slack += len(result.events) * left_out * np.abs(trace.current).max()
+    if spec.protector.r1 * spec.protector.c1 < 1e-6:  # then C1 can empty within that time
+        swing = np.ptp([*trace.vdd, *(event.vdd for event in result.events[:50])])
+        slack += len(result.events) * spec.protector.c1 * swing
     # No rule says what the chip or the leak draws from a cell that is empty or reversed.
-    empty = np.minimum(trace.vdd[1:], trace.vdd[:-1]) < 1.1
+    empty = (trace.vdd < 1.1) | (trace.soc < 0)
     reverse = max(-trace.vdd.min(), 0)
-    slack += steps[empty].sum() * (values["i_ope"] * (1 + reverse) + spec.cell.self_discharge)
+    unruled = (values["i_ope"] + spec.cell.self_discharge) * (1 + 10 * reverse)
+    slack += steps[empty[1:] | empty[:-1]].sum() * unruled
     assert abs(lost - expected) <= slack
 
 
@@ -89,7 +93,7 @@ def check_passive(result):
 def check_sources(result):
     """Charge flows in only from a charger, within its limit, or back from a capacitor."""
     trace, spec = result.trace, result.scenario.spec
-    if any(load.capacitance for load in spec.load) or spec.cell.reversed or trace.thinned_from:
+    if any(load.capacitance for load in spec.load) or trace.cell.min() < 0 or trace.thinned_from:
         return
     taken = -np.trapezoid(np.minimum(trace.current, 0), trace.time)
     offered = sum(

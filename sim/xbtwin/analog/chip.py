@@ -107,7 +107,8 @@ def _clamp_drop(c: Circuit, drop: float) -> float:
         return drop
     steps = math.floor((knee - c.start.signals[VDD]) / step) + 1
     confine(c, VDD, knee - steps * step, knee - (steps - 1) * step)
-    disturb(c)
+    if c.settling == 0:  # or steps in quick succession would hide the whole charge
+        disturb(c)
     return drop + steps * step
 
 
