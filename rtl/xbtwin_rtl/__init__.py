@@ -1,12 +1,17 @@
 """The part catalogue and the protector's control logic. Needs only Amaranth."""
 
-from .catalogue import PARTS, get_part
-from .core import ProtectorCore
-from .delays import Delays, delay_cycles
-from .errors import InputError, ToolError, XbtwinError
-from .part import Part
-from .ports import COMPARATORS, State
-from .protector import Protector
+from typing import TYPE_CHECKING
+
+from .lazy import on_demand
+
+if TYPE_CHECKING:
+    from .catalogue import PARTS, get_part
+    from .core import ProtectorCore
+    from .delays import Delays, delay_cycles
+    from .errors import InputError, ToolError, XbtwinError
+    from .part import Part
+    from .ports import COMPARATORS, State
+    from .protector import Protector
 
 __all__ = [
     "COMPARATORS",
@@ -22,3 +27,20 @@ __all__ = [
     "delay_cycles",
     "get_part",
 ]
+
+__getattr__ = on_demand(
+    __name__,
+    {
+        ".catalogue": ("PARTS", "get_part"),
+        ".core": ("ProtectorCore",),
+        ".delays": ("Delays", "delay_cycles"),
+        ".errors": ("InputError", "ToolError", "XbtwinError"),
+        ".part": ("Part",),
+        ".ports": ("COMPARATORS", "State"),
+        ".protector": ("Protector",),
+    },
+)
+
+
+def __dir__() -> list[str]:
+    return __all__

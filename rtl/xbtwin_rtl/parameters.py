@@ -12,6 +12,8 @@ WAKE_LEVEL = 1.3
 HYSTERESIS = 0.05
 #: Rule A6: the VDD at which `i_short_low` and `i_short` are tabled.
 SHORT_SPAN = (1.5, 3.6)
+#: The lowest supply at which a datasheet shows the logic working. Under it, `v_min` is a guess.
+KNOWN_SUPPLY = 1.5
 
 
 class Parameter(NamedTuple):

@@ -1,7 +1,8 @@
 """An executable digital twin of XySemi's one-cell Li-ion protection ICs."""
 
-import importlib
 from typing import TYPE_CHECKING
+
+from xbtwin_rtl.lazy import on_demand
 
 if TYPE_CHECKING:
     from xbtwin_rtl.errors import InputError, ToolError, XbtwinError
@@ -26,22 +27,17 @@ __all__ = [
     "simulate",
 ]
 
-# Imported on first use, so that `xbtwin --help` and `xbtwin parts` do not wait for Numba.
-_HOMES = {
-    "xbtwin_rtl.errors": ("InputError", "ToolError", "XbtwinError"),
-    "xbtwin.engines": ("open_engine",),
-    "xbtwin.results.events": ("Event",),
-    "xbtwin.results.result": ("Finding", "Result", "Trace"),
-    "xbtwin.scenario.scenario": ("Scenario", "load_scenario"),
-    "xbtwin.simulation": ("simulate",),
-}
-
-
-def __getattr__(name: str) -> object:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(importlib.import_module(module), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = on_demand(
+    __name__,
+    {
+        "xbtwin_rtl.errors": ("InputError", "ToolError", "XbtwinError"),
+        ".engines": ("open_engine",),
+        ".results.events": ("Event",),
+        ".results.result": ("Finding", "Result", "Trace"),
+        ".scenario.scenario": ("Scenario", "load_scenario"),
+        ".simulation": ("simulate",),
+    },
+)
 
 
 def __dir__() -> list[str]:

@@ -42,8 +42,11 @@ def test_a_trace_does_not_move_the_events():
     )
 
 
-@pytest.mark.parametrize(("skip", "edges"), [(True, range(17, 100)), (False, [16 + 2000])])
-def test_only_skipping_spares_the_core_its_clocks(amaranth, monkeypatch, skip, edges):
+@pytest.mark.parametrize(
+    ("volts", "skip", "edges"),
+    [(3.6, True, range(17, 30)), (0.5, True, range(9, 20)), (3.6, False, [16 + 2000])],
+)
+def test_only_skipping_spares_the_core_its_clocks(amaranth, monkeypatch, volts, skip, edges):
     given, clock = [], amaranth.clock
 
     def counted(*request):
@@ -52,7 +55,7 @@ def test_only_skipping_spares_the_core_its_clocks(amaranth, monkeypatch, skip, e
         return reply
 
     monkeypatch.setattr(amaranth, "clock", counted)
-    simulate(pack(0.01, {"current": 1}), engine=amaranth, skip=skip)
+    simulate(pack(0.01, cell={"voltage": volts}), engine=amaranth, skip=skip)
     assert sum(given) in edges  # 16 edges reset the core and bring it to normal
 
 

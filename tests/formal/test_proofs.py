@@ -8,8 +8,9 @@ import pytest
 
 from xbtwin.cli import prove as command
 from xbtwin_rtl import Protector
-from xbtwin_rtl.formal import PROPERTIES, core_target, exported_target, prove
-from xbtwin_rtl.formal.properties import COVERS, SOURCES
+from xbtwin_rtl.formal.properties import COVERS, PROPERTIES, SOURCES
+from xbtwin_rtl.formal.runner import prove
+from xbtwin_rtl.formal.targets import core_target, exported_target
 
 RULES = [*(f"C{n}" for n in range(1, 5)), *(f"D{n}" for n in range(1, 13)), "T1", "T2", "T3"]
 

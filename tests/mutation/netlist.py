@@ -3,7 +3,7 @@
 import re
 
 from xbtwin_rtl.delays import DELAY_WIDTH, Delays
-from xbtwin_rtl.formal import core_target
+from xbtwin_rtl.formal.targets import core_target
 from xbtwin_rtl.ports import COMPARATORS, CONTROLS
 from xbtwin_rtl.yowasp import run_tool
 

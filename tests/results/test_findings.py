@@ -125,6 +125,13 @@ def test_so_is_one_that_could_have_made_a_trip():
     assert run(0.3, charger=[{"voltage": 4.2, "current": 1}]).assumptions == ()
 
 
+def test_so_is_v_min_after_a_dip_under_the_lowest_known_supply():
+    def dip(volts):
+        return run(0.01, cell={"voltage": [[0, 3.6], [1e-3, volts], [2e-3, volts], [3e-3, 3.6]]})
+
+    assert (dip(1.4).assumptions, dip(1.6).assumptions) == (("v_min",), ())
+
+
 def test_expectations():
     loads = {"current": 30, "off": 1e-3}, {"current": 30, "on": 0.01, "off": 0.011}
     assert run(0.02, *loads, expect={"trips": ["short_circuit"], "final_state": "normal"}).passed

@@ -21,6 +21,7 @@ from .records import (
     PACK_NODE,
     SHORT,
     SOC,
+    TEMPERATURE,
     TERMINAL,
     VDD,
     VDD_NODE,
@@ -138,6 +139,7 @@ def _find_modes(c: Circuit, modes: Modes) -> None:
         for node in range(size):
             shape[node] /= math.sqrt(capacitance[node])
         find_flows(c, shape, c.no_sources, signals)
+        signals[TEMPERATURE] = signals[SOC] = 0.0
         if not c.cell.is_supply:
             signals[SOC] = shape[OCV_NODE] * network.cell_capacitance / c.cell.capacity
 

@@ -4,6 +4,8 @@ A module has `add_arguments(parser)` and `run(args)`, which returns the exit sta
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import logging
@@ -57,7 +59,11 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    argv = sys.argv[1:] if argv is None else argv
+    if argv is None:  # then the process is ours
+        argv = sys.argv[1:]
+        # Numba's imports make a million objects, and the collector would walk them again and again.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal has µ and Ω

@@ -12,7 +12,9 @@ from pathlib import Path
 from xbtwin_rtl import InputError, Protector
 from xbtwin_rtl.errors import require_extra
 from xbtwin_rtl.files import atomic_path
-from xbtwin_rtl.formal import PROPERTIES, Outcome, Target, default_targets, exported_target, prove
+from xbtwin_rtl.formal.properties import PROPERTIES
+from xbtwin_rtl.formal.runner import Outcome, prove
+from xbtwin_rtl.formal.targets import Target, default_targets, exported_target
 from xbtwin_rtl.yowasp import run_tool, tool_path
 
 from .common import add_json_option, print_json, print_table, progress_bar, quantity_option

@@ -8,6 +8,7 @@ steps depend on what the core does, not on which engine runs it or on whether cl
 import math
 from typing import Annotated, Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
@@ -17,7 +18,7 @@ from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_
 
 from ..analog.chip import logic_supplied
 from ..analog.connections import disturb
-from ..analog.jit import compiled, spliced
+from ..analog.jit import compiled, dtype_of, spliced
 from ..analog.observe import Observer, PerObserved, Row, conclude, observe
 from ..analog.records import OBSERVED, TICKS_PER_SECOND, Circuit, Floats, Point
 from ..analog.step import linearise, plan, shorten, take
@@ -32,7 +33,7 @@ RESET = INPUT_BIT["rst"]
 UNPOWERED = STATE_CODES["unpowered"] << STATE_SHIFT
 
 _REPORTED = STATE_MASK << STATE_SHIFT | OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
-_EVENT_BUFFER = 4096
+_EVENT_BUFFER = 512
 #: The work between two returns to Python, which is where Ctrl-C and the progress bar live: about
 #: a tenth of a second, counted in clock edges.
 _BUDGET, _STEP_COST = 2_000_000, 20
@@ -81,6 +82,15 @@ class Loop:
     events: Annotated[list[RawEvent], _EVENT_BUFFER]
     observer: Observer
     circuit: Circuit
+
+
+def new_loops() -> Any:
+    """An array of one zeroed `Loop`. Zeroing its megabyte of modes too would slow a short run."""
+    loops = np.empty(1, dtype_of(Loop))
+    modes = loops[0]["circuit"]["modes"]  # the last field of the last field
+    loops.view(np.uint8)[: -modes.nbytes] = 0
+    modes["network"]["wiring"] = -1  # which no network has, so each slot is filled before use
+    return loops
 
 
 @intrinsic
@@ -187,7 +197,9 @@ def advance(
         if loop.skip and loop.idle and loop.inputs == loop.applied and not loop.reset_pending:
             loop.cycle = last_cycle
         if loop.cycle < last_cycle:
-            loop.edges = 1 if loop.reset_pending else min(last_cycle - loop.cycle, _BUDGET)
+            # `idle` says nothing in reset, where the first edge does all that there is to do.
+            resets = loop.reset_pending or (loop.skip and loop.inputs & RESET != 0)
+            loop.edges = 1 if resets else min(last_cycle - loop.cycle, _BUDGET)
             if loop.function:
                 loop.reply = _call(
                     loop.function, loop.handle, loop.inputs, loop.edges, int(loop.skip)

@@ -43,11 +43,13 @@ EXPORT int64_t xb_clock(Core* core, int64_t inputs, int64_t edges, int64_t until
     Vmodel& model = core->model;
     const unsigned before = model.outputs;
     model.inputs = inputs;
+    model.load = 1;
     int64_t given = 0;
     do {
         model.clk = 0;
         model.eval();
         model.clk = 1;
+        model.load = 0;
         model.eval();
     } while (++given < edges && model.outputs == before && !(until_idle && model.idle));
     return given << 16 | model.idle << 9 | model.outputs;

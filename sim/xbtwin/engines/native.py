@@ -9,7 +9,7 @@ from xbtwin_fpga import verilator
 from xbtwin_fpga.cache import cached_folder
 from xbtwin_rtl.delays import DELAY_WIDTH, Delays
 from xbtwin_rtl.errors import ToolError
-from xbtwin_rtl.ports import COMPARATORS, CONTROLS, STATE_SHIFT
+from xbtwin_rtl.ports import CONTROLS, INPUT_BIT, STATE_SHIFT
 
 from ..progress import announce
 from .base import Engine
@@ -18,17 +18,26 @@ _HARNESS = Path(__file__).with_suffix(".cpp")
 
 
 def _wrapper(core: str) -> str:
-    """A top level that packs the core's ports into the words of `xbtwin_rtl.ports`."""
-    plain = ("clk", *Delays._fields, "self_recovery", "idle")
-    pins = [f".{name}({name})" for name in plain]
-    pins += [f".{name}(inputs[{bit}])" for bit, name in enumerate((*COMPARATORS, "rst"))]
+    """A top level that packs the core's ports into the words of `xbtwin_rtl.ports`.
+
+    The inputs are latched by `load`. Otherwise Verilator would work out all that depends on them
+    at every `eval`, in case they had changed, which is half of the time.
+    """
+    widths = {"inputs": len(INPUT_BIT), "self_recovery": 1}
+    widths |= dict.fromkeys(Delays._fields, DELAY_WIDTH)
+    pins = [f".{name}({name}_held)" for name in widths if name != "inputs"]
+    pins += [f".{name}(inputs_held[{bit}])" for bit, name in enumerate(INPUT_BIT)]
     pins += [f".{name}(outputs[{bit}])" for bit, name in enumerate(CONTROLS)]
-    pins += [f".state(outputs[{STATE_SHIFT + 3}:{STATE_SHIFT}])"]
+    pins += [f".state(outputs[{STATE_SHIFT + 3}:{STATE_SHIFT}])", ".idle(idle)", ".clk(clk)"]
+    ports = "".join(f"input [{width - 1}:0] {name}, " for name, width in widths.items())
+    latches = "".join(
+        f"  reg [{width - 1}:0] {name}_held; always @(posedge load) {name}_held <= {name};\n"
+        for name, width in widths.items()
+    )
     return (
-        f"module words(input clk, self_recovery, input [{len(COMPARATORS)}:0] inputs,\n"
-        f"  input [{DELAY_WIDTH - 1}:0] {', '.join(Delays._fields)},\n"
+        f"module words(input clk, load, {ports}\n"
         f"  output idle, output [{STATE_SHIFT + 3}:0] outputs);\n"
-        f"  {core} core({', '.join(pins)});\n"
+        f"{latches}  {core} core({', '.join(pins)});\n"
         "endmodule\n"
     )
 
@@ -36,7 +45,8 @@ def _wrapper(core: str) -> str:
 def _build(folder: Path) -> None:
     from xbtwin_rtl.verilog import SIMULATION_TOP, simulation_verilog
 
-    announce("Compiling the core with Verilator (first run only)")
+    if not verilator.missing_tool():  # which `build_library` reports
+        announce("Compiling the core with Verilator (first run only)")
     sources = [simulation_verilog(), _wrapper(SIMULATION_TOP)]
     verilator.build_library(sources, "words", _HARNESS, folder)
 

@@ -67,7 +67,7 @@ class Run:
         self.delays = delay_cycles(scenario.values)
         self.self_recovery = bool(scenario.values["self_recovery"])
 
-        self._loops = np.zeros(1, dtype_of(loop.Loop))
+        self._loops = loop.new_loops()
         self._rows = np.empty(trace_rows, dtype_of(Row))
         self._loop = state = self._loops[0]
         self._tables = build_circuit(state["circuit"], scenario, tolerance)

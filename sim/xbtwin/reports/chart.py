@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.ports import OUTPUT_BIT
 
-from ..results.events import limit_words
+from ..results.events import Words
 from ..results.result import Result, Trace
 from ..vocabulary import STATE_NAMES
 from .lanes import Lane, Limit, lanes
@@ -241,7 +241,7 @@ class Chart:
         moments = [0.0] if view.origin else []
         if view.delay:
             moments.append(-values[view.delay])
-            label = f"{view.delay} {limit_words(values)[view.delay]}"
+            label = f"{view.delay} {Words(values)[view.delay]}"
             self._above(label, view.origin + moments[1] / 2, 12)
             arrow = {"arrowstyle": "<|-|>", "color": INK, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
             self._band.annotate(

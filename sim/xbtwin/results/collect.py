@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xbtwin_rtl.parameters import PARAMETERS
+from xbtwin_rtl.parameters import KNOWN_SUPPLY, PARAMETERS
 
 from ..scenario.scenario import Scenario
 from ..scenario.spec import Expect
 from . import findings
-from .causes import BROWNOUT, START_UNPOWERED
+from .causes import BROWNOUT, START_UNPOWERED, state_name
 from .events import Events
 from .recovery import recovery
 from .result import Extreme, Final, Result, Trace
@@ -32,11 +32,11 @@ class Recording(NamedTuple):
 def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     circuit, observer = recording.loop["circuit"], recording.loop["observer"]
     events, end = Events(recording.events, scenario.values), int(circuit["tick"]) / 1e9
-    last, is_cell = events[-1], scenario.curve is not None
+    state, is_cell = state_name(int(events.outputs[-1])), scenario.curve is not None
     signals = dict(zip(_SIGNALS, circuit["right"]["signals"].tolist(), strict=False))
     del signals["pack"]
-    final = Final(last.state, soc=float(circuit["cell"]["soc"]) if is_cell else None, **signals)
-    advice = None if final.state == "normal" else recovery(scenario, final, last)
+    final = Final(state, soc=float(circuit["cell"]["soc"]) if is_cell else None, **signals)
+    advice = None if final.state == "normal" else recovery(scenario, final, events[-1])
     notes = scenario.notes
     if limit := findings.running_delay(final, scenario.values):
         notes += (f"duration: the run ends past the {limit} limit. A longer one may trip.",)
@@ -78,10 +78,12 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
 
 
 def _near_misses(scenario: Scenario, extremes: Mapping[str, Extreme]) -> Iterator[str]:
-    """Parameters that would have made a trip, elsewhere in their range."""
+    """Parameters that would have made a trip or a brownout, elsewhere in their range."""
     values, rows = scenario.values, scenario.part.rows
     if extremes["current"].min * values["r_on"] < (rows["v_cha"].max or -math.inf):
         yield "v_cha"
+    if 0 < extremes["vdd"].min < KNOWN_SUPPLY:
+        yield "v_min"
     coolest, hottest = extremes["temperature"][:2]
     quicker = values["tau_thermal"] / (rows["tau_thermal"].min or values["tau_thermal"])
     peak = max(-extremes["current"].min, extremes["current"].max)

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
 
@@ -53,7 +53,7 @@ class Events(Sequence[Event]):
     """A sequence of `Event`, over the loop's raw records."""
 
     def __init__(self, raw: Any, values: Mapping[str, float]) -> None:
-        self._raw, self._values = raw, values
+        self._raw, self._values, self._limits = raw, values, Words(values)
         self.times = raw["tick"] / 1e9 + raw["fraction"]
         self.outputs = raw["outputs"]
         self.causes = find_causes(raw["inputs"].tolist(), self.outputs.tolist())
@@ -87,7 +87,7 @@ class Events(Sequence[Event]):
             "temperature": lambda: format_si(temperature, "°C"),
             "short_limit": lambda: format_si(short_limit(self._values, vdd), "A", 3),
         }
-        words = _Words(self._limits, measured)
+        words = _Measured(self._limits, measured)
         return Event(
             time=float(self.times[index]),
             cycle=tick * REFERENCE_CLOCK // 10**9,
@@ -114,27 +114,31 @@ class Events(Sequence[Event]):
                     indices.setdefault(cause.trip or "unpowered", []).append(index)
         return indices
 
-    @functools.cached_property
-    def _limits(self) -> dict[str, str]:
-        return limit_words(self._values)
+
+class Words(dict[str, str]):
+    """The chip's limits as text, for `format_map`. Each is formatted when it is first used."""
+
+    def __init__(self, values: Mapping[str, float]) -> None:
+        self._values = values
+
+    def __missing__(self, name: str) -> str:
+        values = self._values
+        if name == "charge_limit":
+            text = format_si(-values["v_cha"] / values["r_on"], "A", 3)
+        elif name == "overcurrent_level":
+            text = volts(values["i_iov1"] * values["r_on"])
+        elif name in Delays._fields:  # as the clock achieves it
+            text = format_si(getattr(delay_cycles(values), name) / REFERENCE_CLOCK, "s")
+        else:
+            text = format_si(values[name], PARAMETERS[name].unit)
+        return self.setdefault(name, text)
 
 
-def limit_words(values: Mapping[str, float]) -> dict[str, str]:
-    """The chip's limits as text, with each delay as the clock achieves it."""
-    achieved = (cycles / REFERENCE_CLOCK for cycles in delay_cycles(values))
-    actual = {**values, **dict(zip(Delays._fields, achieved, strict=True))}
-    return {
-        **{name: format_si(value, PARAMETERS[name].unit) for name, value in actual.items()},
-        "charge_limit": format_si(-values["v_cha"] / values["r_on"], "A", 3),
-        "overcurrent_level": volts(values["i_iov1"] * values["r_on"]),
-    }
+class _Measured:
+    """The limits, and those of one event's measured values that a text uses."""
 
-
-class _Words:
-    """Formats only the measured values that a text uses."""
-
-    def __init__(self, limits: Mapping[str, str], measured: Mapping[str, Any]) -> None:
+    def __init__(self, limits: Words, measured: Mapping[str, Callable[[], str]]) -> None:
         self._limits, self._measured = limits, measured
 
     def __getitem__(self, name: str) -> str:
-        return str(self._measured[name]() if name in self._measured else self._limits[name])
+        return self._measured[name]() if name in self._measured else self._limits[name]

@@ -8,7 +8,7 @@ from xbtwin_rtl.notation import format_si
 
 from ..scenario.attachments import Attachment, Load
 from ..scenario.scenario import Scenario
-from .events import Event, limit_words, volts
+from .events import Event, Words, volts
 from .result import Final
 
 #: More than leakage: the cell is taking charge.
@@ -46,7 +46,8 @@ def recovery(scenario: Scenario, final: Final, last: Event) -> Advice:
     text = "Unplug the reversed charger first. " * pack.reversed_charger + advice.text
     if not last.charge_on and final.state in ("overcurrent", "short_circuit", "locked"):
         text += " The charge FET is off too."
-    words = limit_words(scenario.values) | {"vdd": volts(final.vdd)}
+    words = Words(scenario.values)
+    words["vdd"] = volts(final.vdd)
     return advice._replace(text=text.format_map(words))
 
 

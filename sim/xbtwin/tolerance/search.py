@@ -7,10 +7,11 @@ spreads have to be widened before it does. At that edge, any step in a worse dir
 from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 
+from xbtwin_rtl.parameters import KNOWN_SUPPLY
+
 from ..scenario.scenario import Scenario
 from .runner import Runner
 from .space import Chip, Corner, Space
-from .spreads import KNOWN_SUPPLY
 from .trial import Outcome
 
 #: A parameter and one of its limits, −1 or 1.

@@ -3,15 +3,14 @@
 from typing import NamedTuple
 
 from xbtwin_rtl.catalogue import PARTS
-from xbtwin_rtl.parameters import PARAMETERS
+from xbtwin_rtl.parameters import KNOWN_SUPPLY, PARAMETERS
 from xbtwin_rtl.part import Row
 
 #: Either way, for `temp_trip` and `temp_release`.
 _KELVIN = 15.0
 #: Either way, for a typical value whose limits no sibling tables.
 _SHARE = 0.2
-#: `v_min` has no range to sample, but a pass that needs it under this level is in doubt.
-KNOWN_SUPPLY = 1.5
+#: `v_min` has no range to sample, so a pass that needs it to be low is marked instead.
 SUPPLY_DOUBT = (
     f"v_min, the least supply that the logic needs, is assumed. At {KNOWN_SUPPLY} V, the lowest at "
     "which an XB6096 is known to work, some runs that pass would fail."
