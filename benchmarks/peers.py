@@ -233,10 +233,10 @@ def _read_raw(path):
     return dict(zip(names, np.frombuffer(body).reshape(-1, len(names)).T, strict=True))
 
 
-def run_ngspice(scenario, *, timeout=3600, **settings):
-    """Run `netlist(scenario, **settings)` in batch mode."""
+def run_netlist(text, duration, timeout=3600):
+    """Run ngspice in batch mode. Returns its saved vectors by name, and the seconds it took."""
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "pack.cir").write_text(netlist(scenario, **settings))
+        Path(folder, "pack.cir").write_text(text)
         began = time.perf_counter()
         done = subprocess.run(
             ["ngspice", "-n", "-b", "-r", "pack.raw", "pack.cir"],
@@ -247,9 +247,14 @@ def run_ngspice(scenario, *, timeout=3600, **settings):
         )
         seconds = time.perf_counter() - began
         raw = _read_raw(Path(folder, "pack.raw")) if done.returncode == 0 else None
-    if raw is None or raw["time"][-1] < scenario.spec.duration * (1 - 1e-9):
+    if raw is None or raw["time"][-1] < duration * (1 - 1e-9):
         raise RuntimeError(f"ngspice did not finish:\n{done.stderr[-2000:]}")
+    return raw, seconds
 
+
+def run_ngspice(scenario, *, timeout=3600, **settings):
+    """Run `netlist(scenario, **settings)`."""
+    raw, seconds = run_netlist(netlist(scenario, **settings), scenario.spec.duration, timeout)
     state = np.select([raw[f"v({node})"] > 0.5 for node in STATES], range(len(STATES)), -1)
     levels = np.array([state, raw["v(charge)"] > 0.5, raw["v(discharge)"] > 0.5])
     changes = np.append(0, np.flatnonzero(np.diff(levels).any(axis=0)) + 1)
