@@ -1,0 +1,68 @@
+"""What users' programs and files rely on. Add to these lists and files; take nothing away."""
+
+import importlib
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+
+from xbtwin import load_scenario, simulate
+
+STORED = Path(__file__).with_name("format1")
+
+#: Each public name, and for a function its parameters: positional, then `*`, then keyword.
+NAMES = {
+    "xbtwin": "Event Finding InputError Result Scenario ToolError Trace XbtwinError "
+    "load_scenario(path) open_engine(name,*,simulator,port) "
+    "simulate(scenario,*,part,engine,skip,trace_rows,tolerance)",
+    "xbtwin.bench": "Bench Binding Report conformance_tests(part,binding,rules) "
+    "conform(sources,top,part,*,binding,parameters,rules,simulator)",
+    "xbtwin.captures": "Capture CaptureOptions OcvCurve read_capture(path) read_ocv(path)",
+    "xbtwin.characterize": "Measurement characterize(part,corner,*,engine,override)",
+    "xbtwin.cli": "main(argv)",
+    "xbtwin.tolerance": "Margin Sweep sweep(scenario,*,parts,samples,seed,jobs,scheduler) "
+    "margin(scenario,vary,*,part,low,high,jobs,scheduler)",
+    "xbtwin_rtl": "COMPARATORS PARTS Delays InputError Part Protector(part,clock) State ToolError "
+    "ProtectorCore(delays,self_recovery) XbtwinError delay_cycles(seconds,clock) get_part(name)",
+    "xbtwin_rtl.export": "export_files(protector)",
+}
+
+
+@pytest.mark.parametrize("package", NAMES)
+def test_the_public_names_and_their_arguments(package):
+    module = importlib.import_module(package)
+    promised = [entry.rstrip(")").partition("(") for entry in NAMES[package].split()]
+    assert sorted(module.__all__) == sorted(name for name, _, _ in promised)
+    for name, _, arguments in promised:
+        member = getattr(module, name)
+        positional, _, keywords = (part.split(",") for part in arguments.partition(",*,"))
+        if arguments:
+            parameters = list(inspect.signature(member).parameters)
+            assert parameters[: len(positional)] == positional
+            assert set(keywords) - {""} <= set(parameters)
+
+
+def test_a_stored_scenario_and_part_file_still_run():
+    """At the min corner, 3 A is over the 2.5 A limit for the 5 ms delay."""
+    result = simulate(load_scenario(STORED / "scenario.toml"))
+    assert result.passed
+    assert [(event.state, event.time) for event in result.events[1:]] == [
+        ("overcurrent", pytest.approx(0.015)),
+        ("normal", pytest.approx(0.051)),
+    ]
+
+
+def _keys(value, path=""):
+    if isinstance(value, list):
+        return {key for item in value for key in _keys(item, path)}
+    if isinstance(value, dict):
+        return {path} | {key for name in value for key in _keys(value[name], f"{path}.{name}")}
+    return {path}
+
+
+def test_a_stored_result_has_no_key_that_a_new_one_lacks(cli):
+    stored = json.loads((STORED / "result.json").read_text("utf-8"))
+    fresh = json.loads(cli("run", STORED.parents[2] / "examples" / "inrush.toml", "--json")[1])
+    assert ".events.reason" in _keys(stored) and _keys(stored) <= _keys(fresh)
+    assert fresh["format"] == stored["format"]
