@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs bench size mutate
 
 demo: .venv/installed
 	$(BIN)/xbtwin run examples/inrush.toml
@@ -14,6 +14,21 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-dev
+	$(BIN)/python tests/docs/generated.py
+	$(BIN)/xbtwin run examples/inrush.toml --plot docs/images/inrush.png
+
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/captures.py
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/accuracy.py
+
+size: .venv/installed-dev
+	$(BIN)/python benchmarks/size.py
+
+mutate: .venv/installed-dev
+	$(BIN)/python tests/mutation/run.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -15,3 +15,13 @@ def cli(capsys):
         return (status, *capsys.readouterr())
 
     return run
+
+
+def pytest_addoption(parser):
+    parser.addoption("--list-rules", action="store_true", help="print the rules that tests name")
+
+
+def pytest_collection_finish(session):
+    for item in session.items if session.config.option.list_rules else ():
+        for rule in {rule for marker in item.iter_markers("rule") for rule in marker.args}:
+            print("rule", rule, item.nodeid)

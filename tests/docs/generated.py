@@ -1,0 +1,181 @@
+"""The docs' tables that restate data. `make docs` writes them, and test_docs.py checks them."""
+
+import importlib
+import json
+import re
+import subprocess
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+import xbtwin
+from xbtwin import limits
+from xbtwin.bench.suite import CHECKS
+from xbtwin.cli.parts import COMPARISON_HEADINGS, comparison
+from xbtwin.examples import examples
+from xbtwin.reports.terminal import render
+from xbtwin.scenario.spec import json_schema
+from xbtwin_rtl import PARTS
+from xbtwin_rtl.formal.properties import PROPERTIES
+from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.parameters import PARAMETERS
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SCHEMA = ROOT / "sim" / "xbtwin" / "scenario.schema.json"
+PUBLIC = (
+    "xbtwin",
+    "xbtwin.bench",
+    "xbtwin.captures",
+    "xbtwin.characterize",
+    "xbtwin.cli",
+    "xbtwin.tolerance",
+    "xbtwin_rtl",
+    "xbtwin_rtl.export",
+)
+_MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.S)
+
+
+def _table(headings, rows):
+    lines = [" | ".join(row) for row in (headings, *rows)]
+    lines = [f"| {line} |" for line in lines]
+    return "\n".join([lines[0], "|---" * len(headings) + "|", *lines[1:]])
+
+
+def _names(names):
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def demo():
+    return f"```text\n{render(xbtwin.simulate(examples()['inrush']), 100)}\n```"
+
+
+def parts():
+    headings = [COMPARISON_HEADINGS[0], *(f"`{name}`" for name in COMPARISON_HEADINGS[1:])]
+    return _table(headings, comparison(PARTS.values()))
+
+
+def parameters():
+    rows = [(f"`{name}`", each.unit, each.meaning) for name, each in PARAMETERS.items()]
+    return _table(("Name", "Unit", "Meaning"), rows)
+
+
+def _some_parts(names):
+    if len(names) == len(PARTS):
+        return "All"
+    family = [name for name in PARTS if name.startswith("XB6096")]
+    if set(family) <= set(names):
+        names = ["XB6096", *(name for name in names if name not in family)]
+    return ", ".join(names)
+
+
+def assumed():
+    guessed, derived = defaultdict(list), defaultdict(list)
+    for name, (unit, *_) in PARAMETERS.items():
+        for part in PARTS.values():
+            row = part.rows.get(name)
+            if row and row.source == "derived":
+                derived[f"`{name}`", row.note].append(part.name)
+            elif row and row.source == "assumed":
+                value = format_si(row.typ, unit) if unit else str(row.typ).lower()
+                span = row.min is not None and " to ".join(format_si(x, unit) for x in row[:3:2])
+                guessed[f"`{name}`", value, span or "", row.note].append(part.name)
+    return "\n\n".join(
+        _table((*headings, "Parts"), [(*key, _some_parts(names)) for key, names in rows.items()])
+        for headings, rows in (
+            (("Assumed", "Value", "Range", "Basis"), guessed),
+            (("Derived", "As"), derived),
+        )
+    )
+
+
+def keys():
+    schema = json_schema()
+    tables = {"At the top": schema} | {
+        f"`{title}`": schema["$defs"][name]
+        for name, title in (
+            ("Protector", "[protector]"),
+            ("Cell", "[cell]"),
+            ("Load", "[[load]]"),
+            ("Charger", "[[charger]]"),
+            ("Bypass", "[[bypass]]"),
+            ("Expect", "[expect]"),
+        )
+    }
+    sections = []
+    for title, table in tables.items():
+        rows = []
+        for key, field in table["properties"].items():
+            default = f"`{json.dumps(field['default'])}`" if "default" in field else ""
+            if "description" in field and "$ref" not in field:
+                required = key in table.get("required", ())
+                rows.append((f"`{key}`", "required" if required else default, field["description"]))
+        lead = "" if table is schema else f"{table['description']}\n\n"
+        sections.append(f"### {title}\n\n{lead}{_table(('Key', 'Default', 'Meaning'), rows)}")
+    return "\n\n".join(sections)
+
+
+def size_limits():
+    rows = {
+        "Duration, in years": round(limits.MAX_DURATION / 365.25 / 86400),
+        "Loads": limits.MAX_LOADS,
+        "Capacitors with an `esr`": limits.MAX_ESR_CAPACITORS,
+        "Chargers": limits.MAX_CHARGERS,
+        "Bypasses": limits.MAX_BYPASSES,
+        "`rc` branches": limits.MAX_RC_BRANCHES,
+        "Points in a curve or ramp": limits.MAX_POINTS,
+        "Pulse edges and capture samples in a run": limits.MAX_LOAD_EDGES,
+        "Events": limits.MAX_EVENTS,
+        "Clock cycles with `--no-skip`": limits.MAX_UNSKIPPED_CYCLES,
+        "Bytes in the file": limits.MAX_FILE_SIZE,
+    }
+    return _table(("Of", "At most"), [(name, f"{most:,}") for name, most in rows.items()])
+
+
+def public():
+    rows = [(f"`{name}`", _names(importlib.import_module(name).__all__)) for name in PUBLIC]
+    return _table(("Module", "Names"), rows)
+
+
+def stated_rules():
+    return re.findall(r"(?m)^\| ([ACDT]\d+) \|", (ROOT / "docs" / "theory.md").read_text("utf-8"))
+
+
+def marked_tests():
+    """The folders of tests/ whose tests name each rule, from a collection of the whole suite."""
+    command = [sys.executable, "-m", "pytest", "--collect-only", "-qq", "--list-rules"]
+    listing = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    folders = defaultdict(set)
+    for rule, folder in re.findall(r"(?m)^rule (\S+) tests/(\w+)/", listing):
+        folders[rule].add(folder)
+    return folders
+
+
+def evidence():
+    folders, rows = marked_tests(), []
+    for rule in stated_rules():
+        stories = [check.tell.__name__ for check in CHECKS if rule in check.rules]
+        proofs = [each.name for each in PROPERTIES if rule in each.rules]
+        assert stories and folders[rule], f"rule {rule} has no test"
+        assert proofs or rule.startswith("A"), f"rule {rule} has no proof"
+        rows.append((rule, _names(stories), _names(proofs), ", ".join(sorted(folders.pop(rule)))))
+    assert not folders, f"tests name rules that the theory lacks: {list(folders)}"
+    return _table(("Rule", "Conformance tests", "Proofs", "Other tests, in `tests/`"), rows)
+
+
+TABLES = {
+    each.__name__: each for each in (demo, parts, parameters, assumed, keys, public, evidence)
+}
+TABLES["limits"] = size_limits
+
+
+def regenerated(path):
+    """What the file should hold."""
+    if path == SCHEMA:
+        return json.dumps(json_schema(), indent=1) + "\n"
+    return _MARKED.sub(lambda m: f"{m[1]}{TABLES[m[2]]()}\n{m[3]}", path.read_text("utf-8"))
+
+
+if __name__ == "__main__":
+    for path in (*PAGES, SCHEMA):
+        path.write_text(regenerated(path), "utf-8")
