@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 
+from xbtwin_rtl.catalogue import PARTS
 from xbtwin_rtl.notation import format_si
 
 from ..captures import CaptureOptions, read_capture
@@ -38,9 +39,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from xbtwin_rtl import PARTS, get_part
+    parts = list(PARTS.values())
+    if args.part:
+        from ..scenario.partfile import find_part
 
-    parts = [get_part(args.part)] if args.part else PARTS.values()
+        parts = [find_part(args.part)]
     delays = [min(part.values()[name] for part in parts) for name in ("t_short", "t_iov")]
     options = {
         field.name: getattr(args, field.name) for field in dataclasses.fields(CaptureOptions)

@@ -1,5 +1,6 @@
 """Field types for the file formats, and the wording of their errors."""
 
+import re
 import tomllib
 from collections.abc import Callable, Mapping
 from itertools import pairwise
@@ -204,7 +205,19 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
     try:
         return text, tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Mend that line. A value with a unit needs plain "
-            'quotes, as in current = "2 A".'
-        ) from None
+        raise InputError(f"{path}: not valid TOML: {error}. {_mend(text, str(error))}") from None
+
+
+def _mend(text: str, error: str) -> str:
+    """For the line that the parser names. Text pasted from a page has faults that do not show."""
+    number = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(number[1]) - 1 if number else -1]
+    if re.search(r"[^\S \t]|\u200b", line):
+        return "That line has a no-break or other special space. Type its spaces again."
+    if re.search("[“”„‘’]", line):
+        return 'That line has curly quotes. Use plain ones, as in current = "2 A".'
+    if line.startswith("```"):
+        return "Remove the ``` lines, which are no part of the file."
+    if "twice" in error or "overwrite" in error:
+        return "That key or table is given twice. Keep one; for several loads, write [[load]]."
+    return 'Mend that line. A value with a unit needs quotes, as in current = "2 A".'
