@@ -117,3 +117,14 @@ def test_the_body_diode_heats_the_junction():
     result = run(30.5, {"current": 0.2, "on": 0.5}, cell={"voltage": 4.5})
     assert result.final.state == "overcharge"
     assert result.final.temperature == pytest.approx(25 + 250 * 0.2 * 0.708, abs=1e-3)
+
+
+@pytest.mark.rule("A9")
+@pytest.mark.parametrize(("capacity", "seconds"), [("1 mC", 1e-5), ("100 C", 10)])
+def test_the_clamp_passes_the_chargers_current_and_no_more(capacity, seconds):
+    """The cell takes 2 % of its capacity to reach 3 V, which 0.1 A gives in 0.2 ms or in 20 s."""
+    cell = {"capacity": capacity, "voltage": 0, "resistance": 0.5}
+    result = run(1e-4 + seconds, cell=cell, charger=[{"voltage": 4.2, "current": 0.1}])
+    assert result.final.state == "zero_volt_charge"
+    steady = result.trace.current[result.trace.time > 2e-5]
+    assert steady == pytest.approx(-0.1, rel=1e-2 if seconds < 1 else 1e-4)

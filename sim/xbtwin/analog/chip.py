@@ -103,13 +103,14 @@ def _switch_piece(c: Circuit, charge_on: bool, discharge_on: bool) -> tuple[bool
 def _clamp_drop(c: Circuit, drop: float) -> float:
     """Rule A9: the charge FET adds to `drop` whatever keeps VDD − VM at `v_0cha`."""
     knee, step = c.chip.v_0cha - drop, _CLAMP_STEP * c.tolerance
-    if above(c, VDD, knee):
-        return drop
-    steps = math.floor((knee - c.start.signals[VDD]) / step) + 1
-    confine(c, VDD, knee - steps * step, knee - (steps - 1) * step)
-    if c.settling == 0:  # or steps in quick succession would hide the whole charge
+    if not above(c, VDD, knee):
+        steps = math.floor((knee - c.start.signals[VDD]) / step) + 1
+        confine(c, VDD, knee - steps * step, knee - (steps - 1) * step)
+        drop += steps * step
+    # Each step is a jump. Noting every one of a quick succession would hide the whole charge.
+    if drop != -c.switch_drop and c.settling == 0:
         disturb(c)
-    return drop + steps * step
+    return drop
 
 
 @compiled

@@ -43,7 +43,8 @@ def verdict(result: Result) -> str:
     if still_cycling(result.events, result.scenario.spec.duration):
         story += ", and is still cycling at the end"
     elif result.final.state != "normal":
-        story += f", and {'is left' if 'latched_off' in codes else 'ends'} in {result.final.state}"
+        verb, state = "is left" if "latched_off" in codes else "ends", result.final.state
+        story += f", and {verb} {'' if state in ('locked', 'unpowered') else 'in '}{state}"
     elif len(result.events) > 1:
         story += f", and {'comes back to' if start == 'normal' else 'reaches'} normal"
     if limit := running_delay(result.final, result.scenario.values):
