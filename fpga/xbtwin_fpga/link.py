@@ -138,7 +138,7 @@ def _why_not_opened(error: Exception) -> str:
     reason = f"cannot be opened as a serial port ({os.strerror(number) if number else error})."
     if number == errno.EACCES:
         return f"{reason} Join the group that owns it, often dialout."
-    if number in (errno.EAGAIN, errno.EBUSY):
+    if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):  # Windows's
         return f"{reason} Close the other program that is using it."
     ports = ", ".join(sorted(port.device for port in comports() if port.vid)) or "none"
     return f"{reason} Plug the board in, or use --port virtual. USB serial ports here: {ports}."

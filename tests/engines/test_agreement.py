@@ -1,9 +1,13 @@
 """The native and amaranth engines, with and without skipping."""
 
+import _thread
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from packs import pack
-from xbtwin import InputError, load_scenario, open_engine, simulate
+from xbtwin import InputError, ToolError, load_scenario, open_engine, simulate
 from xbtwin.examples import examples
 from xbtwin_rtl import Delays
 from xbtwin_rtl.ports import INPUT_BIT
@@ -63,8 +67,24 @@ def test_a_closed_engine_refuses():
     with open_engine("native") as engine:
         engine.configure(Delays(*[1] * 6), True)
         assert engine.clock(INPUT_BIT["rst"], 1, False)[0] == 1
-    with pytest.raises(ValueError, match="closed"):
+    with pytest.raises(ToolError, match="closed"):
         simulate(pack(0.01), engine=engine)
+    with pytest.raises(ToolError, match="closed"):
+        engine.clock(0, 1, False)
+
+
+def test_the_amaranth_engine_serves_again_after_ctrl_c(amaranth):
+    threading.Timer(0.2, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        simulate(pack(1000), engine=amaranth, skip=False)
+    assert outcome(examples()["inrush"], engine=amaranth) == outcome(examples()["inrush"])
+
+
+def test_threads_may_run_at_once():
+    names = ["inrush", "lora_reboots", "thermal_cycling", "zero_volt_recovery"] * 2
+    paths = [examples()[name] for name in names]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(outcome, paths)) == list(map(outcome, paths))
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from support import ROOT
 from xbtwin import open_engine
 from xbtwin_fpga import cache, verilator
 from xbtwin_fpga.cache import cached_folder
+from xbtwin_rtl.verilog import simulation_verilog
 
 
 @pytest.fixture
@@ -122,3 +123,21 @@ def test_without_the_tools_the_amaranth_engine_runs_with_a_notice(tmp_path, lack
     assert "Verilator (first" not in done.stderr
     forced = run("--engine", "native")
     assert forced.returncode == 2 and lack in forced.stderr
+
+
+def test_verilog_is_made_without_a_home_folder_or_the_users_yosys(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    for name in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "file" / "home"))
+    monkeypatch.setenv("AMARANTH_USE_YOSYS", "system")
+    monkeypatch.setenv("YOSYS", str(tmp_path / "absent"))
+    before = dict(os.environ)
+    assert "module xb_core(" in simulation_verilog()
+    assert dict(os.environ) == before
+
+
+def test_numba_switched_off_is_named():
+    command = [sys.executable, "-m", "xbtwin", "run", ROOT / "examples/inrush.toml"]
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 2 and "NUMBA_DISABLE_JIT" in done.stderr

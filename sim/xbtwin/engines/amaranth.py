@@ -5,6 +5,7 @@ from amaranth.sim import Simulator, SimulatorContext
 
 from xbtwin_rtl.core import ProtectorCore
 from xbtwin_rtl.delays import Delays
+from xbtwin_rtl.errors import ToolError
 from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, comparator_word, output_word
 
 from .base import Engine
@@ -29,6 +30,7 @@ class AmaranthEngine(Engine):
         self._request, self._reply = (0, 0, False), (0, 0)
         self._simulator = Simulator(m)
         self._simulator.add_testbench(self._serve)
+        self._interrupted = False
 
     async def _serve(self, ctx: SimulatorContext) -> None:
         """Serves one request for each `advance` of the simulator."""
@@ -51,12 +53,19 @@ class AmaranthEngine(Engine):
             await ctx.delay(1e-12)
 
     def configure(self, delays: Delays[int], self_recovery: bool) -> None:
+        if self._interrupted:  # as by Ctrl-C, which ends the testbench
+            self._simulator.reset()
+            self._interrupted = False
         self._settings = {**delays._asdict(), "self_recovery": self_recovery}
 
     def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
+        if self._interrupted:
+            raise ToolError("the amaranth engine was interrupted. Start the run again.")
         self._request, self._reply = (inputs, edges, until_idle), (0, 0)
+        self._interrupted = True
         while self._reply[0] == 0:
             self._simulator.advance()
+        self._interrupted = False
         return self._reply
 
     def close(self) -> None:

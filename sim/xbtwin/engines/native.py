@@ -92,14 +92,17 @@ class NativeEngine(Engine):
         address = ctypes.cast(self._library.xb_clock, ctypes.c_void_p).value
         self.entry_point = (address or 0, self._handle)
 
-    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
+    def _core(self) -> int:
         if self._handle is None:
-            raise ValueError("the engine is closed")
+            raise ToolError("the native engine is closed. Open another.")
+        return int(self._handle)
+
+    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
         words = (ctypes.c_uint32 * len(delays))(*delays)
-        self._library.xb_configure(self._handle, words, self_recovery)
+        self._library.xb_configure(self._core(), words, self_recovery)
 
     def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
-        return divmod(self._library.xb_clock(self._handle, inputs, edges, until_idle), 1 << 16)
+        return divmod(self._library.xb_clock(self._core(), inputs, edges, until_idle), 1 << 16)
 
     def close(self) -> None:
         self._library.xb_close(self._handle)

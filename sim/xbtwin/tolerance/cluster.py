@@ -3,7 +3,6 @@
 import logging
 import pickle
 import queue
-import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from importlib.metadata import version
@@ -14,14 +13,11 @@ import distributed
 from xbtwin_rtl.errors import ToolError
 
 from ..engines import Engine, open_engine
-from ..engines.kernel import compiled_loop
 from ..engines.native import NativeEngine, compiled_core
 from .trial import Captures, Outcome, Task
 
 #: How long to wait for the scheduler to answer, and for it to have a worker.
 CONNECT_SECONDS, WORKER_SECONDS = 10.0, 120.0
-#: A worker's threads must not load or compile the model at the same time.
-_loading = threading.Lock()
 
 
 class _Parcel(NamedTuple):
@@ -126,12 +122,9 @@ class Cluster:
 
 
 def _work(task: bytes, parcel: _Parcel) -> bytes:
-    with _loading:
-        if (own := version("xbtwin")) != parcel.version:
-            raise ToolError(f"a worker has xbtwin {own}. Install {parcel.version} on every one.")
-        compiled_loop()
-        engine = _engine(parcel.core)
-    with engine:
+    if (own := version("xbtwin")) != parcel.version:
+        raise ToolError(f"a worker has xbtwin {own}. Install {parcel.version} on every one.")
+    with _engine(parcel.core) as engine:
         return pickle.dumps(pickle.loads(task).run(parcel.captures, engine))
 
 
