@@ -20,6 +20,9 @@ class ToolError(XbtwinError):
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the choice nearest to a misspelt `word`, or all of them."""
     by_lower = {choice.lower(): choice for choice in choices}
+    family = [choice for lower, choice in by_lower.items() if lower.startswith(word.lower())]
+    if len(word) > 3 and 1 < len(family) < len(by_lower):  # the nearest would be an arbitrary one
+        return f"Did you mean one of {', '.join(family)}?"
     nearest = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=0.55)
     if nearest:
         return f"Did you mean {by_lower[nearest[0]]}?"

@@ -7,15 +7,16 @@ STATE_NAMES: dict[int, str] = {state.value: state.name.lower() for state in Stat
 STATE_CODES = {name: code for code, name in STATE_NAMES.items()}
 STATES = tuple(STATE_CODES)
 
+#: The protections that have a delay: its name, and the comparator at the limit.
+TIMED_TRIPS = {
+    "overcharge": ("t_cu", "vdd_above_cu"),
+    "charge_overcurrent": ("t_choc", "vm_below_cha"),
+    "overcurrent": ("t_iov", "vm_above_iov"),
+    "short_circuit": ("t_short", "current_above_short"),
+    "overdischarge": ("t_dl", "vdd_below_dl"),
+}
 #: The states that a protection enters by tripping.
-TRIPS = (
-    "overcharge",
-    "charge_overcurrent",
-    "overcurrent",
-    "short_circuit",
-    "overdischarge",
-    "over_temperature",
-)
+TRIPS = (*TIMED_TRIPS, "over_temperature")
 
 FINDING_CODES = (
     "latched_off",

@@ -1,9 +1,11 @@
 """Findings, reasons and assumptions: each is given when it is true, and only then."""
 
+import math
+
 import pytest
 
 from packs import NO_FILTER, codes, run, states
-from xbtwin.reports.summary import verdict
+from xbtwin.reports.summary import near_misses, verdict
 from xbtwin.reports.terminal import render
 
 HICCUP = {"current": 30, "period": 0.01, "width": 1e-3}
@@ -35,6 +37,40 @@ def test_a_load_is_blamed_for_a_brownout_only_if_it_pulled_the_cell_down():
     assert "load" not in message(sunk, "logic_brownout")
 
 
+def test_a_near_miss_gives_the_time_past_the_limit():
+    """36 A decays with a time constant of 100 µs, so it is over 20 A for ln(1.8) of that."""
+    result = run(0.01, {"capacitance": "1 mF"}, cell={"voltage": 3.6, "resistance": 0.06})
+    assert result.past_limit["short_circuit"] == pytest.approx(1e-4 * math.log(1.8), rel=2e-3)
+    assert result.past_limit["overcurrent"] == pytest.approx(1e-4 * math.log(36 / 3.3), rel=2e-3)
+    assert near_misses(result)[0] == (
+        "short_circuit: past its limit for 58.8 µs. "
+        "The delay is 75 µs, or 50 µs on the fastest chip."
+    )
+
+
+def test_a_brownout_that_meets_the_expectation_is_not_passed_over():
+    starved = {"cell": {"voltage": 3.6, "resistance": 2}}
+    result = run(0.01, {"resistance": 0.05}, **starved, expect={"trips": []})
+    assert result.passed and any("the logic browned out" in note for note in result.notes)
+    strict = {"trips": [], "no_findings": ["logic_brownout"]}
+    assert not run(0.01, {"resistance": 0.05}, **starved, expect=strict).passed
+
+
+def test_a_cell_run_down_too_far_is_noted_although_the_pack_came_back():
+    cell, charger = {"capacity": "1 mAh", "soc": 0.5}, {"voltage": 4.2, "current": 1e-3}
+    result = run("100 d", cell=cell, charger=[{**charger, "on": "99 d"}])
+    assert result.final.state == "normal" and "cell: it ran down to 0 V" in result.notes[0]
+    assert run("1 d", cell=cell).notes == ()
+
+
+def test_doubtful_values_are_noted():
+    cell = {"capacity": "1 Ah", "soc": 0.5}
+    first, second = run(1e-3, {"capacitance": 470}, cell=cell).notes
+    assert first == 'load.0.capacitance: read as 470 F. Did you mean "470 uF"?'
+    assert second.startswith("cell.resistance: not given")
+    assert run(1e-3, {"capacitance": "470 F"}, cell={**cell, "resistance": 0}).notes == ()
+
+
 def test_a_reason_gives_the_value_the_limit_and_the_delay():
     event = run(0.02, {"current": 4}).events[1]
     assert event.reason == "4 A, over the 3.3 A overcurrent limit, for 10 ms"
@@ -47,7 +83,8 @@ def test_a_pack_left_off_is_latched_and_one_that_came_back_is_not():
     assert [(each.code, each.time) for each in latched.findings] == [("latched_off", 0.01)]
     assert not latched.passed
     released = run(0.05, {"current": 4, "off": 0.02})
-    assert not released.findings and verdict(released).endswith("comes back to normal.")
+    # VM falls from 3.6 V to 132 mV through 100 kΩ and 1 nF in 330.6 µs, then t_release runs.
+    assert not released.findings and verdict(released).endswith("back to normal at 21.33 ms.")
 
 
 def test_thousands_of_trips_are_one_hiccup_with_its_period():

@@ -26,6 +26,7 @@ END = 'on = "10 ms"'
     ("old", "new", "field", "mend"),
     [
         ("XB3306D", "XB3360D", "part", "Did you mean XB3306D?"),
+        ("XB3306D", "xb6096", "part", "one of XB6096I2, XB6096J2, XB6096M2,"),
         ("XB3306D", "mine.toml", "part", "mine.toml does not exist"),
         ('"XB3306D"', "3306", "part", "Put it in quotes"),
         ('part = "XB3306D"', "", "part", "missing"),

@@ -174,7 +174,7 @@ def test_an_unfinished_run_is_no_verdict_and_no_margin(cli, monkeypatch):
 def test_a_long_wait_is_explained_once(cli, monkeypatch, caplog):
     monkeypatch.setattr(runner, "_PATIENCE_SECONDS", -1)
     cli("sweep", write(), *QUICK)
-    assert caplog.text.count("fewer --samples") == 1
+    assert caplog.text.count("For a quicker answer") == 1
 
 
 @pytest.mark.parametrize(

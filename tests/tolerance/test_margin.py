@@ -124,6 +124,7 @@ def test_every_quantity_of_the_format_has_a_unit():
     ("vary", "options", "message"),
     [
         ("load.0.capacitence", {}, "Did you mean capacitance?"),
+        ("capacitance", {}, "such as load.0.capacitance"),
         ("load.1.capacitance", {}, "N from 0 to 0"),
         ("load.capacitance", {}, "N from 0 to 0"),
         ("charger.0.current", {}, "Add charger"),

@@ -139,7 +139,7 @@ def test_a_fail_can_turn_on_an_assumed_value():
 def test_a_failure_between_the_corners_is_found_by_the_samples(monkeypatch):
     from xbtwin.tolerance import trial
 
-    def island(scenario, engine):
+    def island(scenario, *_):
         return trial.Outcome("trips" if 3.5 < scenario.values["i_iov1"] < 3.7 else "")
 
     monkeypatch.setattr(trial, "_judge", island)
@@ -175,6 +175,25 @@ def test_a_state_entered_without_a_trip_does_not_end_the_run():
     result = simulate(flat)
     assert result.passed and "overdischarge" in [event.state for event in result.events]
     assert swept(flat).typical_failure == ""
+
+
+def test_a_widened_chip_that_hiccups_is_cut_short(monkeypatch):
+    """Widened, v_cu falls under the charger's 4.19 V, and a month of it would be 10⁵ events."""
+    from xbtwin.tolerance import trial
+
+    lengths, run = [], trial.Run
+
+    def counted(*arguments, **options):
+        lengths.append(options["most_events"])
+        return run(*arguments, **options)
+
+    monkeypatch.setattr(trial, "Run", counted)
+    cell = {"capacity": "1 mAh", "soc": 0.5, "resistance": 0.4}
+    tables = {"charger": [{"voltage": 4.19, "current": 0.1}], "expect": {"final_state": "normal"}}
+    fast = {"override": {"t_cu": 1e-3}}
+    part = swept(scenario({"current": 1e-3}, cell=cell, duration="30 d", protector=fast, **tables))
+    assert part.verdict == "pass" and not part.errors
+    assert set(lengths) == {None, 23}
 
 
 def test_a_run_that_hits_a_limit_is_no_pass(monkeypatch):

@@ -7,6 +7,9 @@ the run is cut into buckets, each of which keeps the rows where a signal is high
 import math
 from typing import Annotated
 
+from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
+
+from ..vocabulary import TIMED_TRIPS
 from .jit import compiled, subroutine
 from .records import CURRENT, OBSERVED, SOC, TEMPERATURE, TERMINAL, VDD, Circuit, Point
 from .solution import copy_point, enclose, evaluate, indivisible, split, stride
@@ -16,7 +19,10 @@ from .window import now
 SUSTAINED = 0.1
 _BUCKET_ROWS = 2 * OBSERVED + 1
 _VOLTS, _KELVIN, _AMPS, _SHARE_OF_CURRENT = 0.5e-3, 0.02, 1e-7, 1e-3
+_LIMITS = tuple(INPUT_BIT[comparator] for _, comparator in TIMED_TRIPS.values())
+_BOTH_ON = OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
 
+PerLimit = Annotated[list[int], len(_LIMITS)]
 PerObserved = Annotated[list[float], OBSERVED]
 
 
@@ -36,6 +42,11 @@ class Observer:
     highest: PerObserved
     lowest_at: PerObserved
     highest_at: PerObserved
+    least_soc: float
+    #: The comparators that are past a limit with both FETs on, since when, and the longest spell.
+    past: int
+    past_since: PerLimit
+    longest_past: PerLimit
     power_rating: float
     over_power_for: float
     #: When the power rating was first broken, or NaN.
@@ -62,6 +73,10 @@ class Observer:
 def observe(c: Circuit, o: Observer, rows: list[Row], inputs: int, outputs: int) -> None:
     """Look at the step that ends at `c.right`, and leave `c.right` as it was."""
     left, right, end, began = c.start, c.right, c.right.time, now(c)
+    o.least_soc = min(o.least_soc, right.signals[SOC])
+    past = inputs if outputs & _BOTH_ON == _BOTH_ON else 0
+    if past != o.past:
+        _note_limits(o, past, c.tick)
     skipped = max(c.settling, o.since - began)
     if skipped >= end:
         return
@@ -118,6 +133,16 @@ def _note_extremes(o: Observer, began: float, point: Point) -> None:
             o.lowest[signal], o.lowest_at[signal] = value, began + point.time
         if value > o.highest[signal]:
             o.highest[signal], o.highest_at[signal] = value, began + point.time
+
+
+@subroutine
+def _note_limits(o: Observer, past: int, tick: int) -> None:
+    for index in range(len(_LIMITS)):
+        if o.past & _LIMITS[index]:
+            o.longest_past[index] = max(o.longest_past[index], tick - o.past_since[index])
+        else:
+            o.past_since[index] = tick
+    o.past = past
 
 
 @compiled
@@ -180,6 +205,7 @@ def conclude(c: Circuit, o: Observer, rows: list[Row]) -> None:
     if c.settling > 0:  # then that step went unseen
         _note_extremes(o, now(c) - c.right.time, c.right)
         _record(c, o, rows, now(c) - c.right.time, c.right)
+    _note_limits(o, 0, c.tick)
     _flush(o, rows)
 
 

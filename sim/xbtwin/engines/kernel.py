@@ -14,14 +14,19 @@ import numba
 
 from xbtwin_fpga.cache import cached_folder
 from xbtwin_rtl import delays, parameters, ports
+from xbtwin_rtl.errors import InputError
 
-from .. import analog, limits
+from .. import analog, limits, vocabulary
 from ..analog.jit import OPTIONS, dtype_of
 from ..analog.observe import Row
 from ..progress import announce
 from . import loop
 
 T = TypeVar("T")
+
+_CODE_SETTINGS = ("OPT", "BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES")
+#: Compiling changes Numba's settings for a while, so only one thread may do it.
+_compiling = threading.Lock()
 
 
 def _compile(folder: Path) -> Callable[..., int]:
@@ -44,18 +49,24 @@ def _compile(folder: Path) -> Callable[..., int]:
     return dispatcher.overloads[signature.args].entry_point
 
 
-@functools.cache
 def compiled_loop() -> Callable[..., int]:
-    """`loop.advance`, compiled. It does not check its arguments' types.
+    """`loop.advance`, compiled. It does not check its arguments' types."""
+    with _compiling:
+        return _cached_loop()
 
-    Numba's cache watches only the file of the outermost function and trusts what it finds, so it
-    is given a folder that is keyed on every source file and checked for damage.
-    """
-    loop_file = Path(loop.__file__)
+
+@functools.cache
+def _cached_loop() -> Callable[..., int]:
+    if numba.config.DISABLE_JIT:
+        raise InputError("NUMBA_DISABLE_JIT: the analog model runs only compiled. Unset it.")
+    # Numba's cache watches only the file of the outermost function and trusts what it finds, so it
+    # is given a folder that is keyed on every source file and checked for damage.
+    loop_file, sources = Path(loop.__file__), (loop, limits, vocabulary, delays, parameters, ports)
     key: list[str | Path] = [
         *sorted(Path(analog.__file__).parent.glob("*.py")),
-        *(Path(str(module.__file__)) for module in (loop, limits, delays, parameters, ports)),
-        f"{loop_file} {loop_file.stat().st_mtime}",  # Numba's own key
+        *(Path(str(module.__file__)) for module in sources),
+        f"{loop_file} {loop_file.stat().st_mtime}",  # Numba's own key, in some releases
+        *(str(getattr(numba.config, name)) for name in _CODE_SETTINGS),
         f"{sys.version} {numba.__version__}",
         llvmlite.binding.get_host_cpu_name(),
         llvmlite.binding.get_host_cpu_features().flatten(),
@@ -72,7 +83,7 @@ def compiled_loop() -> Callable[..., int]:
 
 def while_compiling(work: Callable[[], T]) -> T:
     """Return `work()`, which waits on a compiler of its own, having compiled the loop meanwhile."""
-    if compiled_loop.cache_info().currsize:
+    if _cached_loop.cache_info().currsize:
         return work()
     outcome: Future[T] = Future()
 

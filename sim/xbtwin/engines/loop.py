@@ -78,6 +78,8 @@ class Loop:
     edges: int
     reply: int
 
+    #: The loop pauses once it has logged more than this.
+    events_left: int
     event_count: int
     events: Annotated[list[RawEvent], _EVENT_BUFFER]
     observer: Observer
@@ -182,7 +184,7 @@ def advance(
     loop, budget = loops[0], _BUDGET
     c = loop.circuit
     while True:
-        if budget <= 0 or loop.event_count + 3 > _EVENT_BUFFER:
+        if budget <= 0 or loop.event_count > min(loop.events_left, _EVENT_BUFFER - 3):
             return PAUSED
         if not loop.planned:
             if c.tick >= loop.end:

@@ -48,7 +48,7 @@ class Run:
     `self_recovery`, then answer each `next_request` with `reply`, as `Engine.clock` would.
 
     `window` limits the run and its trace to a span of time. `stop_at` ends the run on entering any
-    of those states.
+    of those states. `most_events` replaces the usual limit.
     """
 
     def __init__(
@@ -60,6 +60,7 @@ class Run:
         tolerance: float = 1.0,
         window: tuple[float, float] | None = None,
         stop_at: Collection[str] = (),
+        most_events: int | None = None,
     ) -> None:
         since, until = window or (0.0, scenario.spec.duration)
         _check(scenario, until, skip, trace_rows, tolerance)
@@ -72,12 +73,13 @@ class Run:
         self._loop = state = self._loops[0]
         self._tables = build_circuit(state["circuit"], scenario, tolerance)
         self._events: list[np.ndarray] = []
-        self._event_count = 0
+        state["events_left"] = self._most_events = most_events or limits.MAX_EVENTS
         state["skip"], state["end"], state["reply"] = skip, ticks(until), loop.NO_REPLY
         state["stop_states"] = sum(1 << STATE_CODES[name] for name in stop_at)
 
         observer, power = state["observer"], scenario.part.ratings.get("power")
         observer["lowest"], observer["highest"] = math.inf, -math.inf
+        observer["least_soc"] = math.inf
         observer["power_rating"] = math.inf if power is None or power.max is None else power.max
         observer["over_power_at"] = observer["thinned_from"] = math.nan
         observer["since"], observer["until"], observer["capacity"] = since, until, trace_rows
@@ -144,12 +146,12 @@ class Run:
     def _drain_events(self) -> None:
         state = self._loop
         self._events.append(state["events"][: state["event_count"]].copy())
-        self._event_count += int(state["event_count"])
+        state["events_left"] -= state["event_count"]
         state["event_count"] = 0
-        if self._event_count > limits.MAX_EVENTS:
+        if state["events_left"] < 0:
             raise InputError(
                 f"{self.scenario.name}: duration: by {self._now()} the run has passed the limit of "
-                f"{limits.MAX_EVENTS:,} events, so the pack is hiccuping. Make it shorter."
+                f"{self._most_events:,} events, so the pack is hiccuping. Make it shorter."
             )
 
 

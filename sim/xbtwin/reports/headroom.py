@@ -8,7 +8,7 @@ import numpy as np
 
 from xbtwin_rtl.parameters import PARAMETERS, SHORT_SPAN
 
-from ..results.events import short_limit
+from ..results.events import short_limit, volts
 from ..results.result import Result
 from .thinning import Floats
 
@@ -54,7 +54,7 @@ def short_limits(values: Mapping[str, float], vdd: Floats) -> Floats:
 
 
 def headroom(result: Result) -> list[Headroom]:
-    """A row for each protection, then for each pin's absolute ratings."""
+    """A row for each protection, the logic's supply, and each pin's absolute ratings."""
     values, rows = result.scenario.values, result.scenario.part.rows
     vdd, current, heat = (result.extremes[name] for name in ("vdd", "current", "temperature"))
 
@@ -82,8 +82,11 @@ def headroom(result: Result) -> list[Headroom]:
         charge,
         tabled("over_temperature", "temp_trip", 1, heat.max, heat.max_time),
     ]
+    name = "v_min" + " (assumed)" * (rows["v_min"].source == "assumed")
+    supply = Headroom("logic_brownout", name, "V", -1, values["v_min"], None, vdd.min, vdd.min_time)
     return [
         *(row._replace(tripped=row.meaning in result.trips) for row in protections),
+        supply._replace(tripped=any(each.code == supply.meaning for each in result.findings)),
         *_ratings(result),
     ]
 
@@ -99,7 +102,8 @@ def _at_lowered_limit(result: Result, row: Headroom) -> Headroom:
         vdd = float(trace.vdd[nearest])
         row = row._replace(worst=float(trace.current[nearest]), time=float(trace.time[nearest]))
     tightest = row.tightest and short_limit(scenario.part.values("min"), vdd)
-    return row._replace(limit=short_limit(scenario.values, vdd), tightest=tightest)
+    name = row.name if vdd >= SHORT_SPAN[1] else f"{row.name}, with VDD at {volts(vdd)}"
+    return row._replace(name=name, limit=short_limit(scenario.values, vdd), tightest=tightest)
 
 
 def _ratings(result: Result) -> Iterator[Headroom]:

@@ -35,6 +35,7 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> None:
         picture=base64.b64encode(plot.render(result, "svg", titled=False)).decode(),
         timeline=summary.timeline(result),
         headroom=headroom(result),
+        near_misses=summary.near_misses(result),
         assumptions=[summary.assumption(result, name) for name in result.assumptions],
         source=_source(result.scenario),
         colours=STATE_COLOURS,

@@ -1,11 +1,14 @@
 """The wording that the terminal, the picture and the page share."""
 
+from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
+from ..results.caveats import running_delay
 from ..results.events import Event, volts
-from ..results.findings import running_delay, still_cycling
+from ..results.findings import still_cycling
 from ..results.result import Result
+from ..vocabulary import TIMED_TRIPS
 
 #: A timeline longer than this keeps its start, its end and the first event of each kind.
 _LONGEST_TIMELINE = 30
@@ -26,15 +29,18 @@ def format_time(seconds: float, span: float | None = None) -> str:
 
 def verdict(result: Result) -> str:
     """The answer in one sentence: whether it trips, and how it ends."""
+
+    def when(event: int) -> str:
+        return format_si(float(result.events.times[event]), "s", 5)
+
     codes = {finding.code for finding in result.findings}
     kinds, interruptions = list(dict.fromkeys(result.trips)), result.events.interruptions
     if kinds:
-        first = interruptions[kinds[0]][0]
-        story = f"trips on {kinds[0]} at {format_si(float(result.events.times[first]), 's', 5)}"
+        story = f"trips on {kinds[0]} at {when(interruptions[kinds[0]][0])}"
         story += "".join(f", then on {kind}" for kind in kinds[1:])
         story += ", repeatedly" * ("hiccup" in codes)
     elif "unpowered" in interruptions:
-        story = "loses its supply without tripping"
+        story = f"loses its supply at {when(interruptions['unpowered'][0])} without tripping"
     else:
         story = "does not trip"
     story += ", loses its supply" * (bool(kinds) and "unpowered" in interruptions)
@@ -47,6 +53,7 @@ def verdict(result: Result) -> str:
         story += f", and {verb} {'' if state in ('locked', 'unpowered') else 'in '}{state}"
     elif len(result.events) > 1:
         story += f", and {'comes back to' if start == 'normal' else 'reaches'} normal"
+        story += f" at {when(-1)}"
     if limit := running_delay(result.final, result.scenario.values):
         story += f", but ends past its {limit} limit"
     story += ", but a load browns out" * ("load_brownout" in codes)
@@ -88,6 +95,23 @@ def final_state(result: Result) -> str:
         f"{final.state}, VDD {volts(final.vdd)}, VM {volts(final.vm)}, "
         f"{format_si(round(final.current, 9), 'A', 3)}{soc}, junction {final.temperature:.1f} °C"
     )
+
+
+def near_misses(result: Result) -> list[str]:
+    """The limits passed with no trip, nearest first. After a trip, only the close ones."""
+    values, rows, found = result.scenario.values, result.scenario.part.rows, []
+    for trip, seconds in result.past_limit.items():
+        delay, _ = TIMED_TRIPS[trip]
+        fastest = min(rows[delay].min or values[delay], values[delay])
+        least = fastest / 4 if result.events.interruptions else 1 / REFERENCE_CLOCK
+        if trip not in result.trips and seconds >= least:
+            text = f"{trip}: past its limit for {format_si(seconds, 's', 3)}. The delay is "
+            text += format_si(values[delay], "s")
+            text += f", or {format_si(fastest, 's')} on the fastest chip" * (
+                fastest < values[delay]
+            )
+            found.append((seconds / fastest, text + "."))
+    return [text for _, text in sorted(found, reverse=True)]
 
 
 def assumption(result: Result, name: str) -> str:

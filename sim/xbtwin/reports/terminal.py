@@ -45,18 +45,13 @@ def render(result: Result, width: int = 100) -> str:
         f"Range: current {amps[0]} to {amps[1]}, VDD {volts(vdd.min)} to {volts(vdd.max)}, "
         f"junction up to {result.extremes['temperature'].max:.1f} °C."
     )
-    limit = result.scenario.values["i_iov1"]
-    if current.max > limit and not result.events.interruptions:
-        lines += wrap(
-            f"The current passed the {format_si(limit, 'A')} overcurrent limit without a trip, "
-            "which takes a delay as well. `xbtwin sweep` tries the other chips of a batch."
-        )
     if result.recovery and not any(finding.code == "latched_off" for finding in result.findings):
         lines += wrap(result.recovery)
 
     assumed = [summary.assumption(result, name) for name in result.assumptions]
     for heading, items in (
         ("Findings", [f"{finding.code}: {finding.message}" for finding in result.findings]),
+        ("Near misses", summary.near_misses(result)),
         ("This rests on values that the datasheet does not give", assumed),
         ("Notes", result.notes),
         ("Expectation not met", result.unmet),

@@ -10,17 +10,9 @@ from xbtwin_rtl.notation import format_si
 
 from ..results.result import Result, Trace
 from ..simulation import zoom
-from ..vocabulary import STATE_CODES
+from ..vocabulary import STATE_CODES, TIMED_TRIPS
 from .thinning import state_spells
 
-#: The delay that leads to each trip. Over-temperature has none.
-_DELAYS = {
-    "overcharge": "t_cu",
-    "charge_overcurrent": "t_choc",
-    "overcurrent": "t_iov",
-    "short_circuit": "t_short",
-    "overdischarge": "t_dl",
-}
 #: Anything shorter than this share of the run cannot be read on the chart of the whole run.
 _TOO_BRIEF = 1 / 50
 _CYCLES_SHOWN = 3
@@ -62,8 +54,9 @@ def _trips(result: Result) -> Iterator[View]:
             if any(cause.trip == trip for cause in causes)
         )
         index = next(indices)
-        time, delay = float(events.times[index]), _DELAYS.get(trip)
-        if delay:
+        time = float(events.times[index])
+        if trip in TIMED_TRIPS:
+            delay, _ = TIMED_TRIPS[trip]
             yield _around(trip, time, values[delay], delay)
         else:
             cooled = events.times[index + 1] - time if index + 1 < len(events) else np.inf

@@ -70,7 +70,7 @@ OVERDISCHARGE = Cause(
 ASLEEP = Cause(
     "D5", "VM {vm}, over 1.5 V, with the pack at {pack}, under 1.3 V", ("r_vmd", "i_pdn")
 )
-WOKEN = Cause("D6", "the pack is at {pack}, 1.3 V or more; the FET stays off")
+WOKEN = Cause("D6", "the pack is at {pack}, enough to wake the chip; the FET stays off")
 CHARGER_SEEN = Cause(
     "D7", "a charger (VM {vm}, under {v_cha}), and VDD {vdd}, at least {v_dl}", ("v_cha", "v_diode")
 )

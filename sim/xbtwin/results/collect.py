@@ -11,8 +11,10 @@ from xbtwin_rtl.parameters import KNOWN_SUPPLY, PARAMETERS
 
 from ..scenario.scenario import Scenario
 from ..scenario.spec import Expect
+from ..vocabulary import TIMED_TRIPS
 from . import findings
 from .causes import BROWNOUT, START_UNPOWERED, state_name
+from .caveats import caveats
 from .events import Events
 from .recovery import recovery
 from .result import Extreme, Final, Result, Trace
@@ -37,9 +39,6 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     del signals["pack"]
     final = Final(state, soc=float(circuit["cell"]["soc"]) if is_cell else None, **signals)
     advice = None if final.state == "normal" else recovery(scenario, final, events[-1])
-    notes = scenario.notes
-    if limit := findings.running_delay(final, scenario.values):
-        notes += (f"duration: the run ends past the {limit} limit. A longer one may trip.",)
 
     columns = (observer[key].tolist() for key in ("lowest", "highest", "lowest_at", "highest_at"))
     extremes = dict(zip(_SIGNALS, map(Extreme, *columns), strict=True))
@@ -56,8 +55,8 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     every_trip = (cause.trip for causes in events.causes for cause in causes if cause.trip)
     trips = tuple(trip for trip, _ in groupby(every_trip))
     distinct = {cause for causes in set(events.causes) for cause in causes}
-    expect = scenario.spec.expect
-    unmet = tuple(_unmet(expect, trips, final, {each.code for each in found})) if expect else ()
+    expect, codes = scenario.spec.expect, {each.code for each in found}
+    unmet = tuple(_unmet(expect, trips, final, codes)) if expect else ()
     rested_on = {name for each in (*distinct, advice) if each for name in each.rests_on}
     return Result(
         part=scenario.part.name,
@@ -68,13 +67,19 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
         recovery=advice.text if advice else None,
         findings=tuple(found),
         assumptions=_assumed(scenario, rested_on | set(_near_misses(scenario, extremes))),
-        notes=notes,
+        notes=(*caveats(scenario, final, codes, float(observer["least_soc"])), *scenario.notes),
+        past_limit=_past_limit(observer),
         extremes=extremes,
         unmet=unmet,
         passed=not unmet if expect else not (trips or distinct & {BROWNOUT, START_UNPOWERED}),
         trace=_trace(recording.rows, is_cell, float(observer["thinned_from"])),
         scenario=scenario,
     )
+
+
+def _past_limit(observer: Any) -> dict[str, float]:
+    ticks = observer["longest_past"].tolist()
+    return {trip: each / 1e9 for trip, each in zip(TIMED_TRIPS, ticks, strict=True)}
 
 
 def _near_misses(scenario: Scenario, extremes: Mapping[str, Extreme]) -> Iterator[str]:

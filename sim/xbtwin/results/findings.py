@@ -13,7 +13,7 @@ from ..scenario.scenario import Scenario
 from .causes import START_UNPOWERED
 from .events import Events, volts
 from .recovery import Advice
-from .result import Extreme, Final, Finding
+from .result import Extreme, Finding
 
 #: A protection that trips this often is hiccuping.
 HICCUP_TRIPS = 3
@@ -43,17 +43,6 @@ def still_cycling(events: Events, end: float) -> bool:
     return any(_ongoing(times, end) for times in _hiccups(events).values())
 
 
-def running_delay(final: Final, values: Mapping[str, float]) -> str | None:
-    """The limit that a pack in the normal state is past as the run ends, if any."""
-    past = {
-        "overcurrent": final.vm >= values["i_iov1"] * values["r_on"],
-        "overcharge": final.vdd > values["v_cu"],
-        "overdischarge": final.vdd < values["v_dl"],
-        "charge_overcurrent": final.vm < values["v_cha"],
-    }
-    return next((trip for trip in past if past[trip] and final.state == "normal"), None)
-
-
 def trip_findings(
     scenario: Scenario, events: Events, advice: Advice | None, end: float
 ) -> Iterator[Finding]:
@@ -74,7 +63,8 @@ def trip_findings(
         message = f"The logic's supply fell under {v_min} {_count(len(brownouts))}, resetting it."
         if first.current > _LOADED and scenario.spec.cell.resistance:
             message += (
-                " The load dragged the cell down before a protection could act. A larger R1 × C1, "
+                f" At {_seconds(first.time)}, the load dragged the cell down before a protection "
+                "could act. A larger R1 × C1, "
                 f"now {_seconds(protector.r1 * protector.c1)}, may hold VDD up for long enough."
             )
         yield Finding("logic_brownout", first.time, message)

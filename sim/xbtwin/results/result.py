@@ -95,10 +95,12 @@ class Result:
     findings: tuple[Finding, ...]
     #: The assumed parameters that the events rested on.
     assumptions: tuple[str, ...]
-    #: What was decided while reading captures and curves, and what the duration cuts short.
+    #: What the verdict would hide, doubts about the scenario, and how its files were read.
     notes: tuple[str, ...]
     #: Of "vdd", "vm", "pack", "current" and "temperature".
     extremes: Mapping[str, Extreme] = field(repr=False)
+    #: For each protection with a delay, the longest time past its limit with both FETs on.
+    past_limit: Mapping[str, float] = field(repr=False)
     #: A sentence for each way in which `[expect]` was not met.
     unmet: tuple[str, ...]
     #: It met its `[expect]` or, without one, nothing tripped and the logic never lost power.
@@ -121,6 +123,7 @@ class Result:
             "assumptions": list(self.assumptions),
             "notes": list(self.notes),
             "extremes": {name: extreme._asdict() for name, extreme in self.extremes.items()},
+            "past_limit": dict(self.past_limit),
             "unmet": list(self.unmet),
             "passed": self.passed,
         }

@@ -17,6 +17,7 @@ from xbtwin_rtl.part import Part
 from .. import limits
 from ..captures import Capture, read_capture
 from .curve import extended, find_curve, soc_at, voltage_at
+from .doubts import doubts
 from .fields import read_toml, validate
 from .partfile import find_part
 from .spec import Spec
@@ -93,16 +94,17 @@ class Scenario:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the user should know about the files that were read, and about idle tables."""
+        """What the user should check, then how the files were read."""
+        warnings = list(doubts(self.spec, self.data))
         notes = [f"cell.ocv: {note}" for note in self.curve_notes]
         for index, capture in self.captures.items():
             coarse = capture.coarseness_warning(self.values["t_short"], self.values["t_iov"])
-            notes += [f"load.{index}.profile: {note}" for note in (*capture.notes, coarse) if note]
-        for kind in ("load", "charger", "bypass"):
-            for index, attachment in enumerate(getattr(self.spec, kind)):
-                if attachment.on >= self.spec.duration:
-                    notes.append(f"{kind}.{index}.on: the run ends before it is connected.")
-        return tuple(notes)
+            field = f"load.{index}.profile"
+            warnings += [
+                f"{field}: Warning: {each}" for each in (*capture.warnings, coarse) if each
+            ]
+            notes += [f"{field}: {each}" for each in capture.notes if each not in capture.warnings]
+        return (*warnings, *notes)
 
     def ambient_at(self, time: float) -> float:
         ambient = self.spec.ambient

@@ -10,6 +10,7 @@ from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
+from ..scenario.attachments import Load
 from ..scenario.scenario import Scenario
 from ..units import parse_quantity
 
@@ -99,7 +100,9 @@ class Field:
                 choices = vars(node) if hasattr(node, "model_fields_set") else {}
             if step not in choices:
                 mend = suggest(step, choices) if choices else f"Add {parent} to the scenario."
-                if isinstance(node, tuple) and node:
+                if not parent and step in Load.model_fields:
+                    mend = f"Give its whole path, such as load.0.{step}."
+                elif isinstance(node, tuple) and node:
                     mend = (
                         f"{parent} is a list: write {parent}.N, with N from 0 to {len(node) - 1}."
                     )

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import multiprocessing
 import os
 import time
 from collections.abc import Iterator, Sequence
@@ -50,17 +51,24 @@ class Runner:
         #: For the progress bar.
         self.activity = "Running"
 
-    def run(self, scenario: Scenario, names: tuple[str, ...], chips: ArrayLike) -> list[Outcome]:
+    def run(
+        self,
+        scenario: Scenario,
+        names: tuple[str, ...],
+        chips: ArrayLike,
+        most_events: int | None = None,
+    ) -> list[Outcome]:
         """The outcome of `scenario` on each row of `chips`, whose columns are `names`."""
         rows, light = np.asarray(chips, float), replace(scenario, captures={}, data={}, text=None)
         outcomes: list[Outcome] = []
         while (done := len(outcomes)) < len(rows):
             if self._worth_sharing(len(rows) - done):
-                return outcomes + self._share(Task(light, names, rows[done:]), scenario.captures)
+                rest = Task(light, names, rows[done:], most_events)
+                return outcomes + self._share(rest, scenario.captures)
             announce(self.activity, done / len(rows))
             began = time.perf_counter()
             with listening(None):
-                task = Task(light, names, rows[done : done + 1])
+                task = Task(light, names, rows[done : done + 1], most_events)
                 outcomes += task.run(scenario.captures, self._engine)
             self._seconds_per_run += (time.perf_counter() - began - self._seconds_per_run) / 4
             self._count(1)
@@ -117,7 +125,7 @@ def open_runner(jobs: int | None, scheduler: str | None, remedy: str) -> Iterato
             from .cluster import Cluster
 
             workers = Cluster(scheduler, engine.name)
-        elif (count := jobs or _cores()) > 1:
+        elif (count := _processes(jobs)) > 1:
             workers = Pool(count, engine.name)
         if workers:
             stack.callback(workers.close)
@@ -125,7 +133,9 @@ def open_runner(jobs: int | None, scheduler: str | None, remedy: str) -> Iterato
         yield Runner(engine, workers, remedy)
 
 
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def _processes(jobs: int | None) -> int:
+    if multiprocessing.current_process().daemon:  # which may have no children
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    count = jobs or cores or 1
+    return min(count, 61) if os.name == "nt" else count  # Windows waits on no more at once

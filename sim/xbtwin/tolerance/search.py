@@ -19,6 +19,8 @@ Limit = tuple[str, int]
 
 #: The widest stretch of the spreads, and how finely the edge of failure is found.
 _STRETCH, _RESOLUTION = 2.0, 1e-3
+#: The events that a widened run may have, beyond three times the typical part's.
+_SPARE_EVENTS = 20
 #: A prime of the form 4k + 3, and no less than the number of parameters.
 _PALEY = 31
 
@@ -53,6 +55,7 @@ class Search:
         self._runner, self._scenario = runner, scenario
         self.space = Space(scenario)
         self._known: dict[Chip, Outcome] = {}
+        self._steering: dict[Chip, Outcome] = {}
         #: The chips that were run and lie within the limits.
         self.tried: dict[Chip, Outcome] = {}
 
@@ -67,11 +70,19 @@ class Search:
 
     def outcomes(self, corners: Sequence[Corner]) -> list[Outcome]:
         chips = [self.space.chip(self.space.values(corner)) for corner in corners]
-        outcomes = self._run(chips)
-        for corner, chip, outcome in zip(corners, chips, outcomes, strict=True):
-            if all(abs(reach) == 1 for reach in corner.values()):
-                self.tried[chip] = outcome
-        return outcomes
+        widened = [any(abs(reach) != 1 for reach in corner.values()) for corner in corners]
+        real = [chip for chip, wide in zip(chips, widened, strict=True) if not wide]
+        self.tried.update(zip(real, self._run(real), strict=True))
+        self._steer([chip for chip in dict.fromkeys(chips) if chip not in self._known])
+        return [self._known.get(chip) or self._steering[chip] for chip in chips]
+
+    def _steer(self, chips: Sequence[Chip]) -> None:
+        """Run widened chips. One that would hiccup for hours is cut short, and steers nothing."""
+        if new := [chip for chip in chips if chip not in self._steering]:
+            most = _SPARE_EVENTS + 3 * self._run([self.space.chip({})])[0].events
+            outcomes = self._runner.run(self._scenario, self.space.names, new, most)
+            for chip, outcome in zip(new, outcomes, strict=True):
+                self._steering[chip] = Outcome() if outcome.error else outcome
 
     def _run(self, chips: Sequence[Chip]) -> list[Outcome]:
         new = [chip for chip in dict.fromkeys(chips) if chip not in self._known]

@@ -19,7 +19,8 @@ def write_csv(sweep: Sweep, path: str | os.PathLike[str]) -> None:
             # A spreadsheet would run a part file's name that starts like a formula.
             label = f"'{name}" if name.lstrip().startswith(tuple("=+-@")) else name
             for kind, runs in (("corner", part.corners), ("sample", part.samples)):
-                for index, (chip, (failure, _)) in enumerate(zip(*runs, strict=True)):
+                for index, (chip, outcome) in enumerate(zip(*runs, strict=True)):
+                    failure = outcome.failure
                     values = dict(zip(part.names, chip.tolist(), strict=True))
                     what = "typical" if (kind, index) == ("corner", 0) else kind
                     cells = [values.get(each, "") for each in names]

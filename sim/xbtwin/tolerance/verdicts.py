@@ -140,7 +140,8 @@ def sweep(
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     variants = _variants(scenario, parts)
-    with open_runner(jobs, scheduler, "fewer --samples or --parts") as runner:
+    remedy = "fewer --samples or --parts" if samples or len(variants) > 1 else "fewer load pulses"
+    with open_runner(jobs, scheduler, remedy) as runner:
         swept = {name: _sweep_part(runner, each, samples, seed) for name, each in variants.items()}
 
     notes = dict.fromkeys(note for each in variants.values() for note in each.notes)
@@ -171,8 +172,9 @@ def _sweep_part(runner: Runner, scenario: Scenario, count: int, seed: int) -> Pa
     search = Search(runner, scenario)
     space = search.space
     runner.activity = f"{scenario.part.name}: typical"
-    typical, unfinished = search.outcomes([{}])[0]
-    if unfinished:  # which is no verdict
+    (first,) = search.outcomes([{}])
+    typical = first.failure
+    if first.error:  # which is no verdict
         raise InputError(f"{scenario.name}: the typical {scenario.part.name} {typical}")
 
     runner.activity = f"{scenario.part.name}: samples"

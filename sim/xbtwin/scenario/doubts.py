@@ -1,0 +1,36 @@
+"""What is valid in a scenario, but may not be what its author meant."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from .spec import Spec
+
+#: A plain number this large has probably lost its prefix: the unit read, and the one likely meant.
+_IMPLAUSIBLE = {
+    ("protector", "c1"): (0.1, "F", "uF"),
+    ("cell", "resistance"): (20, "Ω", "mohm"),
+    ("cell", "self_discharge"): (0.1, "A", "uA"),
+    ("load", "capacitance"): (1, "F", "uF"),
+    ("load", "current"): (100, "A", "mA"),
+    ("charger", "current"): (30, "A", "mA"),
+}
+
+
+def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
+    """A sentence for each. `data` is what `spec` was read from."""
+    for (kind, key), (least, unit, meant) in _IMPLAUSIBLE.items():
+        found = data.get(kind, ())
+        for index, table in [(None, found)] if isinstance(found, Mapping) else enumerate(found):
+            if isinstance(value := table.get(key), int | float) and value >= least:
+                field = f"{kind}.{key}" if index is None else f"{kind}.{index}.{key}"
+                yield f'{field}: read as {value:g} {unit}. Did you mean "{value:g} {meant}"?'
+    cell = spec.cell
+    if cell.capacity and "resistance" not in cell.model_fields_set and spec.load:
+        yield (
+            "cell.resistance: not given, so it is 0. A real cell's sets how high and how long an "
+            "inrush is, and how far VDD sags."
+        )
+    for kind in ("load", "charger", "bypass"):
+        for index, attachment in enumerate(getattr(spec, kind)):
+            if attachment.on >= spec.duration:
+                yield f"{kind}.{index}.on: the run ends before it is connected."
