@@ -29,6 +29,8 @@ def response_time(cycles: int, clock: float) -> tuple[float, float]:
 
 def fit_delays(part: Part, clock: float) -> Delays[int]:
     """Each typical delay as the nearest whole cycles whose `response_time` is inside its limits."""
+    if isinstance(clock, str):
+        raise InputError(f"clock: {clock!r} is text. Give a number of hertz, such as 48e6.")
     slowest, fastest = CLOCK_RANGE
     mend = f"Choose a clock from {format_si(slowest, 'Hz', 5)} to {format_si(fastest, 'Hz')}."
     if not 0 < clock <= fastest:
@@ -78,6 +80,7 @@ class Protector(wiring.Component):
         A part, or its name in the catalogue.
     clock : float
         The frequency of `sync`, in hertz. `InputError` if the part's delays cannot be met with it.
+        Nothing checks it against the platform's clock.
 
     Attributes
     ----------

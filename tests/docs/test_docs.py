@@ -25,7 +25,7 @@ pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 @pages
 def test_the_snippets_run_and_print_what_is_shown(page, tmp_path):
-    if page.stem == "testbench":
+    if page.stem in ("testbench", "ip-core"):
         need_verilator()
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for skipped, language, code, shown in _BLOCK.findall(page.read_text("utf-8")):

@@ -9,7 +9,7 @@ import sys
 import pytest
 import yaml
 
-from support import ROOT
+from support import ROOT, need_tool
 from xbtwin.scenario.partfile import part_toml
 from xbtwin_rtl import PARTS
 
@@ -111,3 +111,25 @@ print(*{name.split(".")[0] for name in sys.modules.keys() - before} - sys.stdlib
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert set(done.stdout.split()) - {"amaranth"} == {"xbtwin_rtl"}
+
+
+def test_two_named_cores_share_a_design(cli, tmp_path):
+    need_tool("iverilog")
+    for part, name in (("XB3306D", "xb_one"), ("XB8606AJ", "xb_two")):
+        assert cli("export", part, "--name", name, "--clock", 32768, "-o", tmp_path)[0] == 0
+    assert not any("xb_protector" in path.name + path.read_text() for path in tmp_path.iterdir())
+    sources = ["xb_one.v", "xb_two.v", "xb_two_tb.v"]
+    subprocess.run(["iverilog", "-s", "xb_two_tb", "-o", "tb", *sources], cwd=tmp_path, check=True)
+    assert subprocess.check_output(["vvp", "tb"], cwd=tmp_path, text=True).strip() == "PASS"
+
+
+@pytest.mark.parametrize("name", ["module", "xb a", "xb/../a", ""])
+def test_a_name_that_is_no_safe_identifier_is_refused(cli, tmp_path, name):
+    status, _, err = cli("export", "XB3306D", "--name", name, "-o", tmp_path)
+    assert status == 2 and "Start it with xb" in err and not any(tmp_path.iterdir())
+
+
+def test_a_default_clock_and_a_replaced_core_are_announced(cli, tmp_path):
+    assert cli("export", "XB3306D", "--clock", "48MHz", "-o", tmp_path)[2] == ""
+    err = cli("export", "XB3306D", "-o", tmp_path)[2]
+    assert "12 MHz only" in err and "replacing" in err

@@ -25,7 +25,7 @@ NAMES = {
     "margin(scenario,vary,*,part,low,high,jobs,scheduler)",
     "xbtwin_rtl": "COMPARATORS PARTS Delays InputError Part Protector(part,clock) State ToolError "
     "ProtectorCore(delays,self_recovery) XbtwinError delay_cycles(seconds,clock) get_part(name)",
-    "xbtwin_rtl.export": "export_files(protector)",
+    "xbtwin_rtl.export": "export_files(protector,*,module)",
 }
 
 

@@ -5,6 +5,7 @@ import re
 from importlib import resources
 from typing import NamedTuple
 
+from ..errors import InputError
 from ..notation import format_si
 from ..ports import COMPARATORS, CONTROLS
 from ..protector import LATENCY, Protector
@@ -22,8 +23,14 @@ class _Port(NamedTuple):
     bits: str = ""
 
 
-def export_files(protector: Protector) -> dict[str, str]:
-    """The text of each file, by name. It depends on nothing but the part and the clock."""
+def export_files(protector: Protector, *, module: str = MODULE) -> dict[str, str]:
+    """The text of each file, by name. It depends on nothing but the part, clock and `module`."""
+    # No Verilog keyword has this shape, so none can be chosen by mistake.
+    if not re.fullmatch(r"xb\w{1,60}", module, re.ASCII):
+        raise InputError(
+            f"name: {module!r} will not do. Start it with xb, and use only letters, digits and _, "
+            "as in xb3306d_48mhz."
+        )
     clock = format_si(protector.clock, "Hz", 9)
     ports = [
         _Port("clk", True, clock),
@@ -66,7 +73,9 @@ def export_files(protector: Protector) -> dict[str, str]:
         },
     }
     return {
-        file: _fill(file, {"PART": commented, "CLOCK": clock, **values})
+        file.replace(MODULE, module): _fill(
+            file, module, {"PART": commented, "CLOCK": clock, **values}
+        )
         for file, values in fields.items()
     }
 
@@ -79,6 +88,8 @@ def _listed(items: list[str], ports: list[_Port]) -> str:
     )
 
 
-def _fill(file: str, fields: dict[str, str]) -> str:
+def _fill(file: str, module: str, fields: dict[str, str]) -> str:
     template = (resources.files(__package__) / "templates" / file).read_text(encoding="utf-8")
-    return re.sub(r"@([A-Z][A-Z0-9_]*)@", lambda match: fields[match[1]], template)
+    return re.sub(
+        r"@([A-Z][A-Z0-9_]*)@", lambda match: fields[match[1]], template.replace(MODULE, module)
+    )

@@ -34,6 +34,14 @@ DRIVES = {
     "pull_down": "r_vms from VM to GND",
     "power_down": "low-current mode",
 }
+_COUNTS_WHILE = {
+    "t_cu": "`vdd_above_cu`",
+    "t_choc": "`vm_below_cha`, not `vdd_low`, both FETs on",
+    "t_dl": "`vdd_below_dl`",
+    "t_iov": "`vm_above_iov`, not `vdd_above_cu`, discharge FET on",
+    "t_short": "`current_above_short` or `vm_above_iov`, discharge FET on",
+    "t_release": "`vm_below_rlv`, after a current trip",
+}
 #: The name of each code of `state`.
 STATES = {member.value: name.lower() for name, member in State.__members__.items()}
 
@@ -73,10 +81,12 @@ def note_fields(protector: Protector) -> dict[str, str]:
         [f"`{name}`", job + (f" ({format_si(values[pulls[name]], 'Ω')})" if name in pulls else "")]
         for name, job in DRIVES.items()
     ]
+    headings, rows = delay_table(protector)
+    delays = [[*row, _COUNTS_WHILE[row[0]]] for row in rows]
     recovery = "also ends at `v_dr` without" if protector.self_recovery else "ends only with"
     return {
         "LEVELS": _table(["Input", "High when", "Level", "Limits", "Source"], levels),
-        "DELAYS": _table(*delay_table(protector)),
+        "DELAYS": _table([*headings, "Counts while"], delays),
         "AT_ONCE": _span(*response_time(1, protector.clock), "s"),
         "RECOVERY": f"Overdischarge {recovery} a charger ({part.rows['self_recovery'].source}).",
         "OUTPUTS": _table(["Output", "While high"], outputs),

@@ -3,9 +3,10 @@
 """`xbtwin export`: the IP core for one part and clock."""
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 
-from .common import add_json_option, print_json, print_table, quantity_option
+from .common import add_json_option, notice, print_json, print_table, quantity_option
 
 DEFAULT_CLOCK = 12e6
 
@@ -19,8 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--clock",
         metavar="F",
         type=quantity_option("Hz"),
-        default=DEFAULT_CLOCK,
         help="the frequency of clk, 32.768 kHz to 100 MHz (default: 12 MHz)",
+    )
+    parser.add_argument(
+        "--name",
+        default="xb_protector",
+        help="of the module and its files, for two cores in one design (default: %(default)s)",
     )
     add_json_option(parser)
 
@@ -34,9 +39,16 @@ def run(args: argparse.Namespace) -> int:
 
     from ..scenario.partfile import find_part
 
-    protector = Protector(find_part(args.part, Path()), args.clock)
-    files = {args.output / name: text for name, text in export_files(protector).items()}
+    clock = DEFAULT_CLOCK if args.clock is None else args.clock
+    protector = Protector(find_part(args.part, Path()), clock)
+    texts = export_files(protector, module=args.name)
+    files = {args.output / name: text for name, text in texts.items()}
+    if args.clock is None:
+        notice("no --clock was given, so the delays are right at 12 MHz only.")
     for path, text in files.items():
+        with suppress(OSError):
+            if path.read_bytes() != text.encode():
+                notice(f"replacing {path}, which differs.")
         write_text(path, text)
 
     if args.json:
@@ -46,11 +58,9 @@ def run(args: argparse.Namespace) -> int:
             for name, cycles, least, most, row in timings(protector)
         }
         names = [str(path) for path in files]
-        print_json(
-            {"part": protector.part.name, "clock": args.clock, "delays": delays, "files": names}
-        )
+        print_json({"part": protector.part.name, "clock": clock, "delays": delays, "files": names})
         return 0
-    print(f"{protector.part.name} for a {format_si(args.clock, 'Hz', 9)} clock\n")
+    print(f"{protector.part.name} for a {format_si(clock, 'Hz', 9)} clock\n")
     print_table(*delay_table(protector))
     print("\nThe response includes the input synchronisers. Wrote:")
     for path in files:

@@ -47,7 +47,9 @@ def run(args: argparse.Namespace) -> int:
     if needs_build and not _build(args.part, args.output, as_json=False):
         return 1
     program(programmer, bitstream)
-    print(f"Programmed {bitstream}")
+    print(
+        f"Programmed {bitstream}" + " as built earlier. --part builds afresh." * (not needs_build)
+    )
     return 0
 
 

@@ -81,6 +81,8 @@ def find_part(text: str, base: Path = Path()) -> Part:
         if not (Path(text).suffix or "/" in text or (base / text[:255]).is_file()):
             raise
     path = base / text
+    if path.suffix.lower() in (".v", ".sv"):
+        raise InputError(f"{text} is Verilog, not a part. Give the part's name, such as XB3306D.")
     file = validate(_PartFile, read_toml(path)[1], str(path))
     try:
         for current, derivation in ACTS_THROUGH.items():
