@@ -140,6 +140,7 @@ def _long_delay(delays, timer, cause, power):
     runs = (
         (min(power, last) - 1, [held, _CALM, _CALM]),
         (last - 1, [RESET, *start[1:]]),
+        (last - 1, [held] * 3 + start),  # an odd step: two wrong ones may cancel
         (last - 2, [held] * 4 + [_CALM]),
     )
     for count, words in runs:
