@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from cocotb_bench.faults import FAULTS, PORTS, planted
 from support import need_tool
 from xbtwin import ToolError
 from xbtwin.bench import Binding, conform
@@ -16,7 +17,6 @@ from xbtwin.bench.suite import CHECKS, RULES
 from xbtwin.cli import main
 
 TINY = Path(__file__).with_name("tiny_protector.v")
-PORTS = {"clk": "clock", "rst": "~reset_n", "charge_en": "co", "discharge_en": "do_gate"}
 
 
 @pytest.fixture
@@ -59,7 +59,7 @@ def test_another_clock_passes_and_a_wrong_latency_does_not(tmp_path):
 
     def failed_rules(latency):
         binding = Binding(latency=latency, clock=1.8432e6)
-        options = {"binding": binding, "rules": ["D3"], "simulator": "icarus"}
+        options = {"binding": binding, "rules": ["A6", "A10"], "simulator": "icarus"}
         return conform(source, "xb_protector", "XB3306D", **options).failed_rules
 
     assert failed_rules(2) == ()
@@ -69,21 +69,44 @@ def test_another_clock_passes_and_a_wrong_latency_does_not(tmp_path):
 def test_a_plain_verilog_protector_passes(conform_tiny, tmp_path):
     status, out, _ = conform_tiny("--junit", tmp_path / "results.xml")
     assert status == 0 and "FAIL" not in out
-    assert "Ports it lacks: power_down, state.\nRules not checked: D5, D6, A4, A12.\n" in out
+    assert "Ports it lacks: power_down, state.\nRules not checked: A4, A12.\n" in out
     assert len(list(ElementTree.parse(tmp_path / "results.xml").iter("testcase"))) == len(CHECKS)
 
 
 @pytest.mark.rule("D4")
 def test_the_planted_bug_is_named(conform_tiny):
-    status, out, _ = conform_tiny("--parameter", "BUG=1", "--json")
+    status, out, _ = conform_tiny("--parameter", "BUG=1", "--rule", "D4", "--json")
     report = json.loads(out)
     assert (status, report["passed"], report["failed_rules"]) == (1, False, ["D4"])
-    (failure,) = (test for test in report["tests"] if test["status"] == "failed")
-    assert failure["name"] == "D4_runs_through_an_overcurrent_trip"
+    failures = [test["name"] for test in report["tests"] if test["status"] == "failed"]
+    assert "D4_runs_through_an_overcurrent_trip" in failures
+
+
+def test_each_kind_of_fault_is_caught_and_named(tmp_path):
+    need_tool("iverilog")
+    source = tmp_path / "faulty.v"
+    source.write_text(planted(TINY.read_text()))
+    build("icarus", Design([source], "tiny_protector"), tmp_path)
+    with Simulation("icarus", tmp_path, "tiny_protector", "cocotb_bench.fault_tests", {}) as run:
+        run.process.wait()
+        cases = list(ElementTree.parse(run.results).iter("testcase"))
+    assert [each.get("message") for case in cases for each in case if each.get("message")] == []
+    assert len(cases) == len(FAULTS)
+
+
+def test_a_wrong_latency_is_suggested_away(conform_tiny):
+    status, out, _ = conform_tiny("--rule", "D12", "--latency", "2")
+    assert status == 1 and "come 2 cycles early" in out and "give --latency 0." in out
+
+
+def test_a_reset_of_the_wrong_sense_is_suggested_away(conform_tiny):
+    status, out, err = conform_tiny("--rule", "D12", "--json", rst="reset_n")
+    assert status == 1 and not json.loads(out)["passed"]
+    assert "If reset_n is active low, give --port rst=~reset_n." in err
 
 
 def test_a_run_in_which_every_test_is_skipped_fails(conform_tiny):
-    status, out, _ = conform_tiny("--rule", "d5")
+    status, out, _ = conform_tiny("--rule", "a12")
     assert status == 1 and "No test could run" in out
 
 
@@ -139,6 +162,7 @@ def test_a_users_own_cocotb_module(tmp_path):
     ("options", "ports", "message"),
     [
         ([], {"clk": None}, "tiny_protector has no port clk. Did you mean clock?"),
+        (["--rule", "A4"], dict.fromkeys(PORTS), "no ports clk, rst, charge_en, discharge_en."),
         (["--rule", "D11"], {"state": "mode"}, "mode is not a 4-bit signal"),
         ([], {"reset": "x"}, "port 'reset' is not a standard name. Did you mean rst?"),
         ([], {"rst": ""}, "port rst: no protector can do without it"),

@@ -4,10 +4,14 @@ from dataclasses import replace
 
 import pytest
 
+from cocotb_bench.retimed import Retimed
 from xbtwin import InputError, open_engine
-from xbtwin.bench import Binding
+from xbtwin.bench import Binding, Report
+from xbtwin.bench.hints import suggest_binding
+from xbtwin.bench.runner import Outcome
 from xbtwin.bench.suite import CHECKS, RULES, choose_checks
 from xbtwin.bench.suite.judge import Violation, judge
+from xbtwin.bench.suite.sides import FETS
 from xbtwin.engines.run import Run
 from xbtwin_rtl.catalogue import PARTS
 from xbtwin_rtl.part import Row
@@ -53,21 +57,95 @@ def test_the_core_conforms_as_every_part(core, part):
     assert list(broken_rules(core, part)) == []
 
 
+def retimed_report(core, part, built, claimed, mask=IDLE_BIT - 1, holds=True, inputs=int):
+    """The suite's report on the core as `built`, under the binding `claimed`."""
+    outcomes = []
+    for check in CHECKS:
+        if check.needs and mask == FETS:
+            continue
+        story, engine = check.story(PARTS[part], claimed), Retimed(core, built, holds)
+        run = Run(story.scenario(), skip=False)
+        engine.configure(run.delays, run.self_recovery)
+        while (request := run.next_request()) is not None:
+            given, word = engine.clock(inputs(request[0]), *request[1:])
+            run.reply(given, word & mask)
+        verdict = ("passed",)
+        try:
+            judge(story, run.result("native").trace, mask)
+        except Violation as violation:
+            rule, _, message = str(violation).partition(": ")
+            verdict = ("failed", message, rule)
+        outcomes.append(Outcome(check.name, check.rules, check.claim, *verdict))
+    return Report("core", part, "native", tuple(outcomes), (), "")
+
+
+@pytest.mark.parametrize(
+    ("part", "binding", "mask", "holds"),
+    [
+        ("XB3306D", Binding(latency=5), FETS, True),
+        ("XB6096J2SV", Binding(latency=5), IDLE_BIT - 1, False),
+        ("XB6186AE", Binding(clock=201e3), IDLE_BIT - 1, False),
+        ("XB6096Q2SV", Binding(latency=7, clock=330e3), sum(OUTPUT_BIT.values()), True),
+    ],
+)
+def test_the_stories_hold_at_other_latencies_and_clocks(core, part, binding, mask, holds):
+    report = retimed_report(core, part, binding, binding, mask, holds)
+    assert [test for test in report.tests if test.status != "passed"] == []
+
+
+def test_a_forgotten_latency_is_suggested(core):
+    report = retimed_report(core, "XB3306D", Binding(latency=3), Binding())
+    assert suggest_binding(report, Binding()).endswith("give --latency 3.")
+
+
+def test_a_design_held_in_reset_has_the_other_sense_suggested(core):
+    binding, reset = Binding({"rst": "~clear"}), INPUT_BIT["rst"]
+    report = retimed_report(core, "XB3306D", binding, binding, inputs=lambda word: word ^ reset)
+    assert suggest_binding(report, binding).endswith("active high, give --port rst=clear.")
+
+
+def test_one_late_delay_is_not_taken_for_latency():
+    late = "was due at 40 ms, but came 5 µs late"
+    tests = tuple(Outcome(rule, (rule,), "", "failed", late, "D4") for rule in ("D4", "D6", "D7"))
+    assert suggest_binding(Report("core", "XB3306D", "native", tests, (), ""), Binding()) is None
+
+
+def test_a_release_on_the_wrong_comparator_is_named(core):
+    iov, rlv = INPUT_BIT["vm_above_iov"], INPUT_BIT["vm_below_rlv"]
+    swapped = broken_rules(
+        core, "XB8606AJ", inputs=lambda word: word & ~rlv | rlv * (not word & iov)
+    )
+    assert named(swapped) == {"D3"}
+
+
+def test_a_fault_on_the_way_to_other_rules_is_blamed_alone(core):
+    awake = INPUT_BIT["pack_awake"]
+    assert named(broken_rules(core, "XB3306D", inputs=lambda word: word & ~awake)) == {"D5"}
+
+
+def test_no_test_can_blame_a_change_on_the_analog_model():
+    for check in CHECKS:
+        story = check.story(PARTS["XB3306D"], Binding())
+        rules = {story.rule, *(change.rule for change in story.changes)}
+        assert {rule for rule in rules if rule.startswith("A")} <= {"A2"}, check.name
+
+
 @pytest.mark.parametrize("error", [-1, 1])
 @pytest.mark.parametrize(
     ("delay", "rules"),
     [
-        ("t_cu", {"C1"}),
-        ("t_choc", {"C3"}),
-        ("t_iov", {"D1", "D2"}),  # one cycle early, it beats the short that should outrank it
-        ("t_short", {"D2", "T2"}),
-        ("t_release", {"D3", "A2"}),
-        ("t_dl", {"D4"}),
+        ("t_cu", ["C1"]),
+        ("t_choc", ["C3", "C1"]),
+        ("t_iov", ["D1", "D2", "D4", "T1"]),
+        ("t_short", ["D2", "D4"]),
+        ("t_release", ["D3", "T1", "D4", "D9"]),
+        ("t_dl", ["D4", "D9"]),
     ],
 )
 def test_a_delay_one_cycle_out_is_named(core, delay, rules, error):
     blamed = named(broken_rules(core, "XB8606AJ", design={delay: lambda n: n + error}))
-    assert blamed and blamed <= rules
+    # A cycle early, a delay also beats the rules that should outrank it on its last edge.
+    assert rules[0] in blamed and blamed <= set(rules)
 
 
 @pytest.mark.parametrize("part", ["XB6096J2", "XB6096J2SV"])
@@ -86,8 +164,8 @@ def test_a_stuck_port_is_caught(core, port, level):
 def test_a_violation_says_what_was_done_and_what_was_due(core):
     first = next(broken_rules(core, "XB3306D", design={"t_cu": lambda n: n + 2}))
     assert first == (
-        "C1: after supply to 4.27 V at 130 ms, overcharge (charge_en=0 discharge_en=1 "
-        "power_down=0) was due at 260 ms, but came 10 µs late [C1_overcharge_delay]"
+        "C1: after supply to 4.27 V at 130 ms, overcharge (charge_en=0 discharge_en=1) "
+        "was due at 260 ms, but came 10 µs late [C1_overcharge_delay]"
     )
 
 

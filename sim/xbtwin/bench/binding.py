@@ -45,8 +45,17 @@ class Binding:
                 f"clock: {format_si(self.clock, 'Hz', 6)} is out of range. Build the design for a "
                 "clock from 200 kHz, at which the analog model samples, to 1 GHz."
             )
-        most = int(_MAX_LAG * self.clock / REFERENCE_CLOCK)
+        most = self.most_latency
         if not 0 <= self.latency <= most:
             raise InputError(
                 f"latency: {self.latency} is out of range at this clock. Give 0 to {most} cycles."
             )
+
+    @property
+    def most_latency(self) -> int:
+        return int(_MAX_LAG * self.clock / REFERENCE_CLOCK)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the design's clock edges are the analog model's."""
+        return self.clock == REFERENCE_CLOCK

@@ -14,6 +14,7 @@ from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_
 from ..vocabulary import STATE_NAMES
 from .binding import OPTIONAL, PORTS, Binding
 
+NOT_A_LEVEL = "not a logic level"
 #: The most edges in one call: a fraction of a second on the slower simulator.
 _LONGEST_HOLD = 20_000
 _WEIGHT = {**OUTPUT_BIT, "state": 1 << STATE_SHIFT, "idle": IDLE_BIT}
@@ -30,30 +31,46 @@ class Port(NamedTuple):
 
 
 def find_ports(dut: Any, binding: Binding) -> dict[str, Port]:
-    """The ports that `dut` has, by their standard names."""
-    ports = {}
+    """The ports that `dut` has, by their standard names. An error lists all that do not bind."""
+    ports, missing, faults = {}, {}, []
     for name in PORTS:
         theirs = binding.ports.get(name, name)
         if not theirs:
             continue
         bare = theirs.removeprefix("~")
         handle = dut._get(bare)
-        if handle is None:
-            if name in OPTIONAL and name not in binding.ports:
-                continue
-            others = [str(key) for key in dut._keys() if key not in PORTS]
-            raise InputError(
-                f"{dut._name} has no port {bare}. {suggest(bare, others or PORTS)} Bind {name} to "
-                f"the design's name for it (--port {name}=NAME), or to nothing if it has none."
-            )
         width = 4 if name == "state" else 1
-        if not hasattr(handle, "value_change") or len(handle) != width:
-            raise InputError(
+        if handle is None:
+            if name not in OPTIONAL or name in binding.ports:
+                missing[name] = bare
+        elif not hasattr(handle, "value_change") or len(handle) != width:
+            faults.append(
                 f"{dut._name}: {bare} is not a {width}-bit signal, as {name} must be. Bind {name} "
                 f"to another port (--port {name}=NAME), or to nothing (--port {name}=)."
             )
-        ports[name] = Port(handle, theirs != bare)
+        else:
+            ports[name] = Port(handle, theirs != bare)
+    if missing:
+        taken = {port.handle._name for port in ports.values()}
+        spare = [str(key) for key in dut._keys() if key not in taken and key not in PORTS]
+        faults.insert(0, _describe_missing(dut._name, missing, spare))
+    if faults:
+        raise InputError("\n".join(faults))
     return ports
+
+
+def _describe_missing(top: str, missing: dict[str, str], spare: list[str]) -> str:
+    if len(missing) == 1:
+        ((name, bare),) = missing.items()
+        return (
+            f"{top} has no port {bare}. {suggest(bare, spare or PORTS)} Bind {name} to the "
+            f"design's name for it (--port {name}=NAME), or to nothing if it has none."
+        )
+    names = (bare if bare == name else f"{bare} (for {name})" for name, bare in missing.items())
+    return (
+        f"{top} has no ports {', '.join(names)}. Bind each to the design's name for it "
+        "(--port STANDARD=NAME), or to nothing if it has none."
+    )
 
 
 class Pins:
@@ -132,7 +149,7 @@ class Pins:
             bits = str(port.handle.value)
             if bits.strip("01"):
                 raise UnknownLevel(
-                    f"{port.handle._name} is {bits}, not a logic level. Check that reset reaches "
+                    f"{port.handle._name} is {bits}, {NOT_A_LEVEL}. Check that reset reaches "
                     "every register, and that no input is left undriven"
                 )
             level = int(bits, 2) ^ port.inverted

@@ -1,6 +1,7 @@
 """`xbtwin conform`: run the conformance suite on a protector written in Verilog."""
 
 import argparse
+import sys
 from typing import TYPE_CHECKING
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
@@ -55,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     require_extra("cocotb", "cocotb", "cocotb_test")
     from ..bench import Binding, conform
+    from ..bench.hints import suggest_binding
 
     binding = Binding(_pairs("--port", args.port), args.latency, args.clock)
     parameters = {
@@ -74,6 +76,8 @@ def run(args: argparse.Namespace) -> int:
         print_json(report.to_dict())
     else:
         _print_report(report)
+    if hint := suggest_binding(report, binding):
+        print(hint, file=sys.stderr if args.json else sys.stdout)
     if args.junit:
         write_text(args.junit, report.junit)
     return 0 if report.passed else 1

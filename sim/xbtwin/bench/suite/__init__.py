@@ -6,15 +6,16 @@ from itertools import pairwise
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.part import Part
 
-from . import analog, charge, discharge, thermal
+from . import analog, both_sides, charge, discharge, rank, repeats, reset, thermal
 from .check import Check
 from .story import MARGIN
 
 CHECKS = tuple(
-    member
-    for module in (charge, discharge, thermal, analog)
+    each
+    for module in (charge, discharge, both_sides, rank, repeats, thermal, reset, analog)
     for member in vars(module).values()
-    if isinstance(member, Check)
+    for each in (member if type(member) is tuple else [member])
+    if isinstance(each, Check)
 )
 RULES = tuple(
     sorted(

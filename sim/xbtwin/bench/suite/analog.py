@@ -10,7 +10,7 @@ from .story import BYPASS, CYCLE, LIGHT_LOAD, MARGIN, Story, charger, load
 _STRAY, _LEAKAGE = 1e-9, 10e6
 
 
-@check("A1")
+@check("A1", subject="D7")
 def switch_and_diode(s: Story) -> None:
     """The switch is r_on, and with the discharge FET off a charger passes through its diode."""
     current = s.v.i_iov1 / 2
@@ -28,7 +28,7 @@ def pull_down_releases(s: Story) -> None:
     for trip in (moves.to_overcurrent, moves.to_short_circuit):
         trip(s)
         s.connect()
-        s.expect("A2", "normal", falling + s.v.t_release, slack=CYCLE)
+        s.expect("D3", "normal", falling + s.v.t_release, slack=CYCLE)
         s.wait()
 
 
@@ -46,12 +46,12 @@ def pull_up_lifts_vm(s: Story) -> None:
     s.wait()
     s.connect()
     asleep = min(1.25, vdd - 1.5)
-    s.expect("A2", "power_down", s.v.r_vmd * _STRAY * math.log(vdd / asleep), slack=CYCLE)
+    s.expect("D5", "power_down", s.v.r_vmd * _STRAY * math.log(vdd / asleep), slack=CYCLE)
     s.wait(settling)
     s.read("A2", "vm", vdd)
 
 
-@check("A3", "C4")
+@check("A3", "C4", subject="C4")
 def leakage_returns_vm(s: Story) -> None:
     """With nothing connected, leakage brings VM back to v_cha after a charger leaves."""
     moves.to_charge_overcurrent(s)
@@ -60,7 +60,7 @@ def leakage_returns_vm(s: Story) -> None:
     s.expect("C4", "normal", rising, slack=CYCLE + rising / 1000)
 
 
-@check("A4", needs=("power_down",))
+@check("A4", needs=("power_down",), subject="D5")
 def supply_current(s: Story) -> None:
     """The chip draws i_ope, or i_pdn in power-down."""
     s.read("A4", "cell_current", s.v.i_ope)
@@ -68,7 +68,7 @@ def supply_current(s: Story) -> None:
     s.read("A4", "cell_current", s.v.i_pdn)
 
 
-@check("A5")
+@check("A5", subject="D2")
 def diode_is_no_short(s: Story) -> None:
     """The diode's drop under a light load on an overcharged cell is not a short."""
     moves.to_overcharge(s)
@@ -77,7 +77,7 @@ def diode_is_no_short(s: Story) -> None:
     s.connect()
 
 
-@check("A6", "D2")
+@check("A6", "D2", subject="D2")
 def short_limit_follows_vdd(s: Story) -> None:
     """Midway from 1.5 V to 3.6 V, the short limit is midway from i_short_low to i_short."""
     limit = (s.v.i_short + getattr(s.v, "i_short_low", s.v.i_short)) / 2
@@ -88,17 +88,17 @@ def short_limit_follows_vdd(s: Story) -> None:
     s.expect("D2", "short_circuit")
 
 
-@check("A7", "T1")
+@check("A7", "T1", subject="T1")
 def self_heating(s: Story) -> None:
     """A loss that would settle at twice the rise to temp_trip gets there in tau_thermal × ln 2."""
     current, tau = s.v.i_iov1 / 2, 0.01
     rise = 2 * (s.v.temp_trip - 25)
     s.override |= {"theta_ja": rise / (current**2 * s.v.r_on), "tau_thermal": tau}
     s.connect(load(current))
-    s.expect("T1", "over_temperature", tau * math.log(2), slack=CYCLE + tau / 1000)
+    s.expect_heat(True, tau * math.log(2), slack=CYCLE + tau / 1000)
 
 
-@check("A9", "A8", "D9")
+@check("A9", "A8", "D9", subject="D9")
 def dead_cell(s: Story) -> None:
     """A charger powers the logic of a cell at 0 V, and the clamp holds VDD − VM at v_0cha."""
     s.start("T3", "unpowered")
@@ -119,7 +119,7 @@ def needs_v_0cha(s: Story) -> None:
     moves.to_zero_volt_charge(s)
 
 
-@check("A10", "T3")
+@check("A10", "T3", subject="T3")
 def reversed_cell(s: Story) -> None:
     """A reversed cell leaves the switch open, whatever the charger does."""
     s.start("T3", "unpowered")
@@ -128,14 +128,14 @@ def reversed_cell(s: Story) -> None:
     s.connect(s.gentle_charger)
 
 
-@check("A10", "D1")
+@check("A10", "D1", subject="D1")
 def reversed_charger(s: Story) -> None:
     """A reversed charger is an overcurrent."""
     s.connect(charger(s.v.v_cu, 1.25 * s.v.i_iov1, reversed=True))
     s.expect("D1", "overcurrent", s.v.t_iov)
 
 
-@check("A11", "A8")
+@check("A11", "A8", subject="D11")
 def power_up_hysteresis(s: Story) -> None:
     """The logic starts 50 mV over v_min, and then runs down to v_min."""
     s.start("T3", "unpowered")
@@ -148,7 +148,7 @@ def power_up_hysteresis(s: Story) -> None:
     s.supply(s.v.v_min + 0.01)
 
 
-@check("A12", needs=SHOWS_SLEEP)
+@check("A12", needs=SHOWS_SLEEP, subject="D6")
 def filter_lag_is_no_wake(s: Story) -> None:
     """When the cell drops, VDD lags behind R1 and C1. That does not wake the chip."""
     s.protector |= {"r1": 100.0, "c1": 1e-6}

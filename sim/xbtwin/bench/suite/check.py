@@ -14,10 +14,11 @@ SHOWS_SLEEP = ("state", "power_down")
 
 
 class Check(NamedTuple):
-    """The first of `rules` is its subject. The design must have one of the ports in `needs`."""
+    """The design must have one of the ports in `needs`. `subject` is the story's own rule."""
 
     rules: tuple[str, ...]
     needs: tuple[str, ...]
+    subject: str
     tell: Callable[[Story], None]
 
     @property
@@ -36,10 +37,28 @@ class Check(NamedTuple):
         return not self.needs or any(port in ports for port in self.needs)
 
     def story(self, part: Part, binding: Binding) -> Story:
-        story = Story(self.rules[0], part, binding)
+        story = Story(self.subject, part, binding)
         self.tell(story)
         return story
 
 
-def check(*rules: str, needs: tuple[str, ...] = ()) -> Callable[[Callable[[Story], None]], Check]:
-    return lambda tell: Check(rules, needs, tell)
+def check(
+    *rules: str, needs: tuple[str, ...] = (), subject: str | None = None
+) -> Callable[[Callable[[Story], None]], Check]:
+    """The subject is by default the first of `rules`. It is never analog, as no design is."""
+    return lambda tell: Check(rules, needs, subject or rules[0], tell)
+
+
+def check_each(
+    *rules: str, states: Collection[str]
+) -> Callable[[Callable[[Story, str], None]], tuple[Check, ...]]:
+    """A test for each of `states`, whose name ends the test's and fills the {} of its claim."""
+
+    def one(tell: Callable[[Story, str], None], state: str) -> Check:
+        def told(story: Story) -> None:
+            tell(story, state)
+
+        told.__name__, told.__doc__ = f"{tell.__name__}_{state}", str(tell.__doc__).format(state)
+        return check(*rules)(told)
+
+    return lambda tell: tuple(one(tell, state) for state in states)

@@ -53,7 +53,7 @@ def counted_over_v_cu(s: Story) -> None:
     """A short trips on an overcharged cell too."""
     moves.to_overcharge(s)
     s.connect(s.short)
-    s.expect("D2", "short_circuit", s.v.t_short, charge_on=False)
+    s.expect("D2", "short_circuit", s.v.t_short, charge="overcharge")
 
 
 @check("D3")
@@ -70,6 +70,16 @@ def release_by_charger(s: Story) -> None:
     """A charger ends a short-circuit trip after t_release."""
     moves.to_short_circuit(s)
     s.connect(s.gentle_charger)
+    s.expect("D3", "normal", s.v.t_release)
+
+
+@check("D3")
+def release_at_v_rlv(s: Story) -> None:
+    """It is VM under v_rlv that ends a trip, whatever the overcurrent comparator says."""
+    moves.to_short_circuit(s)
+    moves.hold_vm(s, 1.1 * s.v.v_rlv)
+    s.wait(2 * s.v.t_release)
+    moves.hold_vm(s, 0.9 * s.v.v_rlv)
     s.expect("D3", "normal", s.v.t_release)
 
 
@@ -162,26 +172,29 @@ def release_after_a_wake(s: Story) -> None:
         s.supply(s.v.v_dr + MARGIN)
 
 
+@check("D7", "D6")
+def wake_comes_first(s: Story) -> None:
+    """A charger ends power-down in two steps: it wakes the chip, and then releases it."""
+    moves.to_power_down(s)
+    s.supply(s.v.v_dl + MARGIN)
+    s.wait()
+    s.connect(s.gentle_charger)
+    s.expect("D6", "overdischarge")
+    s.expect_next_edge("D7", "normal")
+
+
 @check("D8")
 def recovery_from_power_down(s: Story) -> None:
     """With self_recovery, and only then, power-down ends at v_dr without a charger."""
     moves.to_power_down(s)
-    _rebound(s)
+    moves.rebound(s)
 
 
 @check("D8")
 def recovery_with_a_charged_load(s: Story) -> None:
     """Likewise from overdischarge: a pack that never slept has not seen a charger."""
     moves.to_overdischarge(s)
-    _rebound(s)
-
-
-def _rebound(s: Story) -> None:
-    s.supply(s.v.v_dr - MARGIN)
-    s.wait()
-    s.supply(s.v.v_dr + MARGIN)
-    if s.v.self_recovery:
-        s.expect("D8", "normal")
+    moves.rebound(s)
 
 
 @check("D9")
@@ -244,6 +257,17 @@ def unlock_by_charger(s: Story) -> None:
     """A charger unlocks too."""
     moves.to_locked(s)
     s.connect(s.gentle_charger)
+    s.expect("D11", "normal")
+
+
+@check("D11")
+def unlock_at_the_overcurrent_level(s: Story) -> None:
+    """It is the overcurrent comparator that keeps the lock, whatever v_rlv is."""
+    level = s.v.i_iov1 * s.v.r_on
+    moves.to_locked(s)
+    moves.hold_vm(s, 1.2 * level)
+    s.wait()
+    moves.hold_vm(s, 0.8 * level)
     s.expect("D11", "normal")
 
 

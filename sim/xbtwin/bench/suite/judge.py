@@ -1,17 +1,20 @@
 """Holding a trace against its story, and naming the rule at the first difference."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.ports import OUTPUT_BIT, STATE_MASK, STATE_SHIFT
+from xbtwin_rtl.ports import CONTROLS, IDLE_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
 
 from ...results.causes import state_name
 from ...results.result import Trace
+from . import blame
+from .sides import FETS, PULLS
 from .story import CYCLE, Change, Story
 
+STUCK_IN_RESET = "both FETs stayed off after reset"
 _STATE = STATE_MASK << STATE_SHIFT
-_PINS = ("charge_en", "discharge_en", "power_down")
-_COMPARED = _STATE | sum(OUTPUT_BIT[name] for name in _PINS)
 _ROUNDING = CYCLE / 100
 
 
@@ -20,19 +23,27 @@ class Violation(AssertionError):
         super().__init__(f"{rule}: {message}")
 
 
+class _Seen(NamedTuple):
+    """A change of the design's outputs, and the comparators just before it."""
+
+    time: float
+    outputs: int
+    inputs: int
+
+
 def judge(story: Story, trace: Trace, mask: int) -> None:
     """Raise `Violation` unless the outputs in `mask`, and the readings, are as `story` says."""
-    mask &= _COMPARED
-    words = trace.outputs & mask
-    rows = np.flatnonzero(np.diff(words, prepend=-1))
-    seen = list(zip(trace.time[rows].tolist(), words[rows].tolist(), strict=True))
+    mask &= IDLE_BIT - 1
+    if story.changes[0].sides.outputs & FETS and not (trace.outputs & FETS).any():
+        raise Violation("D11", STUCK_IN_RESET)
+    seen = _changes_seen(story, trace, mask)
     showing = None
     for change in story.changes:
-        if change.outputs & mask != showing:  # or it cannot be seen on this design's ports
-            showing = change.outputs & mask
+        if change.sides.outputs & mask != showing:  # or it cannot be seen on this design's ports
+            showing = change.sides.outputs & mask
             _match(story, change, seen, mask)
     if seen:
-        raise _uncalled_for(story, *seen[0], mask)
+        raise _uncalled_for(story, len(story.changes), seen[0], mask)
     for rule, signal, time, value in story.readings:
         measured = float(np.interp(time, trace.time, getattr(trace, signal)))
         if not abs(measured - value) <= 0.01 * abs(value):
@@ -41,39 +52,76 @@ def judge(story: Story, trace: Trace, mask: int) -> None:
             )
 
 
-def _match(story: Story, change: Change, seen: list[tuple[float, int]], mask: int) -> None:
+def _changes_seen(story: Story, trace: Trace, mask: int) -> list[_Seen]:
+    """No rule fixes the pulls or `power_down` in reset, so there they are taken as low."""
+    words = trace.outputs & mask
+    for change, after in zip(story.changes, [*story.changes[1:], None], strict=True):
+        if change.sides.in_reset:
+            end = np.inf if after is None else after.time + after.slack + _ROUNDING
+            during = (change.time - _ROUNDING <= trace.time) & (trace.time <= end)
+            words[during & (words & FETS == 0)] &= ~(PULLS | OUTPUT_BIT["power_down"])
+    return [
+        _Seen(float(trace.time[row]), int(words[row]), int(trace.inputs[max(row - 1, 0)]))
+        for row in np.flatnonzero(np.diff(words, prepend=-1))
+    ]
+
+
+def _match(story: Story, change: Change, seen: list[_Seen], mask: int) -> None:
     """Take `change` off the front of `seen`."""
     earliest = change.time - change.slack - _ROUNDING
     latest = change.time + change.slack + _ROUNDING
-    while change.settling and len(seen) > 1 and earliest <= seen[0][0] <= seen[1][0] <= latest:
+    while change.settling and len(seen) > 1 and earliest <= seen[0].time <= seen[1].time <= latest:
         del seen[0]
-    wanted = f"after {change.cause}, {_show(change.outputs, mask)} was due at {_when(change.time)}"
+    due, index = change.sides.outputs & mask, story.changes.index(change)
+    wanted = f"after {change.cause}, {_show(due, mask)} was due at {_when(change.time)}"
     if not seen:
         raise Violation(change.rule, f"{wanted}, but never came")
-    time, outputs = seen.pop(0)
-    if outputs == change.outputs & mask:
-        if not earliest <= time <= latest:
-            error = f"{_when(abs(time - change.time))} {'early' if time < earliest else 'late'}"
-            raise Violation(change.rule, f"{wanted}, but came {error}")
-    elif time < earliest:
-        raise _uncalled_for(story, time, outputs, mask)
-    else:
-        raise Violation(change.rule, f"{wanted}, but {_show(outputs, mask)} came at {_when(time)}")
+    came = seen.pop(0)
+    time, outputs = came.time, came.outputs
+    if time < earliest and (outputs != due or time <= change.since):
+        raise _uncalled_for(story, index, came, mask)
+    if outputs != due:
+        rule = change.rule
+        if time <= latest:
+            suspect = _hidden_rule(story, index, mask) or rule
+            rule = blame.for_wrong_outputs(change, outputs, mask) or suspect
+        raise Violation(rule, f"{wanted}, but {_show(outputs, mask)} came at {_when(time)}")
+    if not earliest <= time <= latest:
+        error = abs(time - change.time)
+        rule = blame.for_a_near_miss(change) if error < change.slack + 2.5 * CYCLE else change.rule
+        sense = "early" if time < earliest else "late"
+        raise Violation(rule, f"{wanted}, but came {_when(error)} {sense}")
 
 
-def _uncalled_for(story: Story, time: float, outputs: int, mask: int) -> Violation:
+def _hidden_rule(story: Story, count: int, mask: int) -> str | None:
+    """The rule of the last of `count` changes, if it could not be seen and so may have failed."""
+    if count < 2:
+        return None
+    before, last = story.changes[count - 2 : count]
+    hidden = not (before.sides.outputs ^ last.sides.outputs) & mask
+    # Sleeping and waking decide little that follows, so they are unlikely culprits.
+    return last.rule if hidden and last.rule not in ("D5", "D6") else None
+
+
+def _uncalled_for(story: Story, count: int, came: _Seen, mask: int) -> Violation:
+    """`came` followed the first `count` changes, of which the hidden ones may be yet to come."""
+    count = max(sum(each.time - each.slack <= came.time for each in story.changes[:count]), 1)
+    sides = story.changes[count - 1].sides
     return Violation(
-        story.rule,
-        f"after {story.cause_before(time - _ROUNDING)}, nothing was due, but "
-        f"{_show(outputs, mask)} came at {_when(time)}",
+        blame.evident(sides, came.outputs)
+        or _hidden_rule(story, count, mask)
+        or blame.for_a_surprise(sides, came.inputs, came.outputs, mask, story.rule),
+        f"after {story.cause_before(came.time - _ROUNDING)}, nothing was due, but "
+        f"{_show(came.outputs, mask)} came at {_when(came.time)}",
     )
 
 
 def _show(outputs: int, mask: int) -> str:
+    """The FETs, and whichever of the other controls are high."""
     pins = " ".join(
         f"{name}={int(bool(outputs & OUTPUT_BIT[name]))}"
-        for name in _PINS
-        if mask & OUTPUT_BIT[name]
+        for name in CONTROLS
+        if (FETS | outputs) & OUTPUT_BIT[name]
     )
     return f"{state_name(outputs)} ({pins})" if mask & _STATE else pins
 

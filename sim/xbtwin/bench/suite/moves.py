@@ -1,6 +1,8 @@
-"""The shortest ways into the states from which stories go on."""
+"""The shortest ways into the states from which stories go on, and out of them."""
 
-from .story import CYCLE, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Story
+from collections.abc import Callable
+
+from .story import BYPASS, CYCLE, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Story, charger
 
 
 def flat(s: Story) -> float:
@@ -62,8 +64,88 @@ def to_locked(s: Story) -> None:
 
 def to_over_temperature(s: Story) -> None:
     s.ambient(s.v.temp_trip + 5)
-    s.expect("T1", "over_temperature")
+    s.expect_heat(True)
     s.wait()
+
+
+def cool(s: Story) -> None:
+    s.ambient(s.v.temp_release - 5)
+    s.expect_heat(False)
+
+
+def to_woken(s: Story) -> None:
+    to_power_down(s)
+    s.connect(*HELD_AWAKE)
+    s.expect("D6", "overdischarge")
+    s.wait()
+
+
+#: Every state in which one side has its FET off.
+INTO: dict[str, Callable[[Story], None]] = {
+    "overcharge": to_overcharge,
+    "charge_overcurrent": to_charge_overcurrent,
+    "overcurrent": to_overcurrent,
+    "short_circuit": to_short_circuit,
+    "overdischarge": to_overdischarge,
+    "power_down": to_power_down,
+    "zero_volt_charge": to_zero_volt_charge,
+    "locked": to_locked,
+}
+
+
+def to_latched(s: Story, state: str) -> None:
+    """Into `state`, with the supply back where only the design's memory can keep it there."""
+    INTO[state](s)
+    if state == "overcharge":
+        s.supply(s.v.v_cu - MARGIN)
+    elif state in ("overdischarge", "power_down", "zero_volt_charge"):
+        s.supply(s.v.v_dl + MARGIN)
+    s.wait()
+
+
+def release(s: Story) -> None:
+    """From any state of `to_latched` to normal, by a way that is that state's own."""
+    match s.sides.discharge if s.sides.charge == "normal" else s.sides.charge:
+        case "overcharge":
+            s.supply(s.nominal)
+            s.expect("C2", "normal")
+        case "charge_overcurrent":
+            s.connect(BYPASS)
+            s.expect("C4", "normal")
+        case "overcurrent" | "short_circuit":
+            s.connect(BYPASS)
+            s.expect("D3", "normal", s.v.t_release)
+        case "overdischarge":
+            s.connect(s.gentle_charger)
+            s.expect("D7", "normal")
+        case "power_down":
+            s.connect(*HELD_AWAKE)
+            s.expect("D6", "overdischarge")
+            s.wait()
+            s.supply(s.nominal)
+            s.expect("D7", "normal")
+        case "zero_volt_charge":
+            s.supply(s.nominal)
+            s.expect("D10", "normal")
+            s.connect(BYPASS)  # or the charger would be a charge overcurrent
+        case "locked":
+            s.connect(BYPASS)
+            s.expect("D11", "normal")
+    s.wait()
+
+
+def rebound(s: Story) -> None:
+    """VDD passes v_dr with no charger and no wake."""
+    s.supply(s.v.v_dr - MARGIN)
+    s.wait()
+    s.supply(s.v.v_dr + MARGIN)
+    if s.v.self_recovery:
+        s.expect("D8", "normal")
+
+
+def hold_vm(s: Story, volts: float) -> None:
+    """Behind an open discharge FET, on the nominal supply."""
+    s.connect(LIGHT_LOAD, charger(s.nominal - volts))
 
 
 def connect_after_a_lapse(s: Story, attachment: Attachment, delay: float) -> None:

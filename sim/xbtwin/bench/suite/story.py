@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.part import Part
-from xbtwin_rtl.ports import OUTPUT_BIT, STATE_SHIFT
 
 from ...scenario.scenario import Scenario
-from ...vocabulary import STATE_CODES
 from ..binding import Binding
+from .sides import Sides
 
 CYCLE = 1 / REFERENCE_CLOCK
 #: How far a voltage is set from a threshold.
@@ -39,19 +38,17 @@ def charger(voltage: float, current: float = 0.1, **more: bool) -> Attachment:
 #: Keeps the pack just awake behind an open FET, as a load's charged capacitor would.
 HELD_AWAKE = (LIGHT_LOAD, charger(1.35))
 
-_BOTH_OFF = ("unpowered", "over_temperature")
-_CHARGE_OFF = ("overcharge", "charge_overcurrent")
-
 
 class Change(NamedTuple):
-    """The outputs that `rule` calls for, at `time` give or take `slack`, in answer to `cause`."""
+    """What `rule` calls for, at `time` give or take `slack`, in answer to `cause` at `since`."""
 
     rule: str
-    outputs: int
+    sides: Sides
     time: float
     slack: float
     cause: str
-    #: Coming out of reset, a design may pass through other outputs within the slack.
+    since: float = 0.0
+    #: As on coming out of reset, a design may pass through other outputs within the slack.
     settling: bool = False
 
 
@@ -65,7 +62,7 @@ class Reading(NamedTuple):
 class Story:
     """A pack on a bench supply, in the normal state, with nothing connected.
 
-    `v` holds the part's typical values. Anything that breaks the story's silences breaks `rule`.
+    `v` holds the part's typical values. `rule` is blamed for a change that no other explains.
     """
 
     def __init__(self, rule: str, part: Part, binding: Binding) -> None:
@@ -83,21 +80,26 @@ class Story:
         self.cell: dict[str, object] = {}
 
         self.now = 0.0
-        self.changes = [Change("D11", _word("normal"), 0.0, 0.0, "reset, with VM at GND")]
+        self.changes = [Change("D11", Sides(), 0.0, 0.0, "reset, with VM at GND")]
         self.readings: list[Reading] = []
-        self._period = 1 / binding.clock
-        self._lag = binding.latency / binding.clock
+        self.period = 1 / binding.clock
+        self.lag = binding.latency / binding.clock
         # At the reference clock every change has one right edge. Other clocks beat against it.
-        self._jitter = 0.0 if binding.clock == REFERENCE_CLOCK else CYCLE + self._period
+        self.jitter = 0.0 if binding.is_exact else CYCLE + self.period
         self._slack = 0.0
         self._deeds: dict[float, list[str]] = defaultdict(list)
         self._levels = {"supply": [[0.0, self.nominal]], "ambient": [[0.0, 25.0]]}
         self._tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._connected: list[dict[str, Any]] = []
 
+    @property
+    def sides(self) -> Sides:
+        """Where the story has got to."""
+        return self.changes[-1].sides
+
     def start(self, rule: str, state: str) -> None:
         """The story opens in `state`, not in normal."""
-        self.changes[0] = Change(rule, _word(state), 0.0, 0.0, "reset")
+        self.changes[0] = Change(rule, Sides.reporting(state), 0.0, 0.0, "reset")
         if state == "locked":
             self.protector["first_connection"] = "locked"
 
@@ -123,7 +125,11 @@ class Story:
 
     def wait_almost(self, delay: float) -> None:
         """Wait one cycle less than `delay`."""
-        self.wait(delay - CYCLE - self._jitter)
+        self.wait(delay - CYCLE - self.jitter)
+
+    def wait_out(self, delay: float, since: float) -> None:
+        """Wait until the comparators have been as they are just long enough for `delay`."""
+        self.wait(max(since + delay + self.jitter - self.now, 0.0))
 
     def expect(
         self,
@@ -132,25 +138,40 @@ class Story:
         delay: float | None = None,
         *,
         since: float | None = None,
-        charge_on: bool = True,
+        charge: str = "normal",
         lag: bool = True,
         slack: float = 0.0,
     ) -> None:
         """`rule` leads to `state`, `delay` after now or `since`; with no delay, at once.
 
-        `lag` is false if the comparators are already past the design's synchronisers. `slack` is
-        for a cause that falls between two clock edges.
+        `charge` is the charge side's state, behind one of the discharge side's. While the design
+        is hot, both are behind `over_temperature`. `lag` is false if the comparators are already
+        past the design's synchronisers. `slack` is for a cause that falls between two clock edges.
         """
-        start = self.now if since is None else since
-        cycles = 1 if delay is None else round(delay / self._period)
-        self.now = start + cycles * self._period + self._lag * lag
-        self._slack += self._jitter + slack
-        cause = self.cause_before(start)
-        self.changes.append(Change(rule, _word(state, charge_on), self.now, self._slack, cause))
+        sides = Sides.reporting(state, charge, self.sides.hot and state != "unpowered")
+        self._due(rule, sides, delay, since, lag, slack)
+
+    def expect_heat(
+        self,
+        hot: bool,
+        delay: float | None = None,
+        *,
+        rule: str = "T1",
+        since: float | None = None,
+        slack: float = 0.0,
+    ) -> None:
+        """The thermal latch sets or clears, and the sides stay as they are."""
+        self._due(rule, self.sides._replace(hot=hot), delay, since, True, slack)
 
     def expect_power_up(self, rule: str, state: str) -> None:
-        self.expect(rule, state, slack=self._lag)
+        self.expect(rule, state, slack=self.lag)
         self.changes[-1] = self.changes[-1]._replace(settling=True)
+
+    def expect_next_edge(self, rule: str, state: str) -> None:
+        """`state` follows the last change by one edge, which a faster clock may hide."""
+        self.expect(rule, state, lag=False)
+        if self.jitter:
+            self.changes[-2:] = [self.changes[-1]._replace(settling=True, since=0.0)]
 
     def read(self, rule: str, signal: str, value: float) -> None:
         """After a pause, a signal of the trace is within 1 % of `value`."""
@@ -176,6 +197,27 @@ class Story:
         }
         return Scenario.from_dict(data, name=f"the test of {self.rule}").with_part(self.part)
 
+    def _due(
+        self,
+        rule: str,
+        sides: Sides,
+        delay: float | None,
+        since: float | None,
+        lag: bool,
+        slack: float,
+    ) -> None:
+        start = self.now if since is None else since
+        cycles = 1 if delay is None else round(delay / self.period)
+        self.now = start + cycles * self.period + self.lag * lag
+        self._slack += self.jitter + slack
+        if abs(self.now - self.changes[-1].time) < self.period / 2:  # two rules on one edge
+            del self.changes[-1]
+        # A change that follows from the last, and not from a deed, is early and never uncalled for.
+        caused = start if lag else 0.0
+        self.changes.append(
+            Change(rule, sides, self.now, self._slack, self.cause_before(start), caused)
+        )
+
     def _step(self, name: str, level: float, unit: str) -> float:
         points = self._levels[name]
         if self.now:
@@ -188,17 +230,6 @@ class Story:
         self._deeds[self.now].append(deed)
         self._slack = 0.0
         return self.now
-
-
-def _word(state: str, charge_on: bool = True) -> int:
-    """The outputs by which `state` shows. The pulls are judged by what they do to VM."""
-    levels = {
-        "charge_en": charge_on and state not in (*_BOTH_OFF, *_CHARGE_OFF),
-        "discharge_en": state in ("normal", *_CHARGE_OFF),
-        "power_down": state == "power_down",
-    }
-    code = STATE_CODES[state]
-    return sum(OUTPUT_BIT[name] for name, high in levels.items() if high) | code << STATE_SHIFT
 
 
 def _describe(attachment: Attachment) -> str:

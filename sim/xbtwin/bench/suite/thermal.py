@@ -1,8 +1,8 @@
-"""Rules T1 to T3."""
+"""Rules T1 and T2."""
 
 from . import moves
-from .check import check
-from .story import BYPASS, CYCLE, HELD_AWAKE, LIGHT_LOAD, MARGIN, Story
+from .check import check, check_each
+from .story import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Story
 
 
 @check("T1")
@@ -13,8 +13,21 @@ def trip_and_release(s: Story) -> None:
     moves.to_over_temperature(s)
     s.ambient(s.v.temp_release + 1)
     s.wait()
-    s.ambient(s.v.temp_release - 5)
-    s.expect("T1", "normal")
+    moves.cool(s)
+
+
+@check_each("T1", states=moves.INTO)
+def heat_in(s: Story, state: str) -> None:
+    """Heat opens both FETs in {}. That state outlasts the heat, and can also end during it."""
+    moves.to_latched(s, state)
+    moves.to_over_temperature(s)
+    s.ambient(s.v.temp_release + 1)
+    s.wait(2 * s.v.t_release)
+    moves.cool(s)
+    s.wait()
+    moves.to_over_temperature(s)
+    moves.release(s)
+    moves.cool(s)
 
 
 @check("T1")
@@ -22,11 +35,58 @@ def sides_keep_working(s: Story) -> None:
     """On cooling, the FETs return to what the two sides have decided meanwhile."""
     s.connect(*HELD_AWAKE)
     s.wait()
-    s.supply(s.v.v_dl - MARGIN)
+    fell = s.supply(s.v.v_dl - MARGIN)
     moves.to_over_temperature(s)
-    s.wait(1.1 * s.v.t_dl)
-    s.ambient(s.v.temp_release - 5)
-    s.expect("T1", "overdischarge")
+    s.expect("D4", "overdischarge", s.v.t_dl, since=fell)
+    s.wait()
+    s.supply(s.v.v_dl + MARGIN)
+    moves.cool(s)
+
+
+@check("T1", "C1")
+def overcharge_while_hot(s: Story) -> None:
+    """The overcharge delay runs, and trips, while the design is hot."""
+    s.connect(BYPASS)  # or the supply's step would lift VM behind the open switch, like a load
+    s.wait()
+    moves.to_over_temperature(s)
+    moves.to_latched(s, "overcharge")
+    moves.cool(s)
+
+
+@check("T1", "D5", "D9", "D10")
+def flat_cell_while_hot(s: Story) -> None:
+    """Power-down, 0 V charging and its fall-back all happen while the design is hot."""
+    s.wait()
+    moves.to_over_temperature(s)
+    moves.to_power_down(s)
+    moves.to_zero_volt_charge(s)
+    s.supply(s.v.v_dl + MARGIN)
+    s.wait()
+    moves.cool(s)
+    s.wait()
+    moves.to_over_temperature(s)
+    s.connect(*HELD_AWAKE)
+    s.expect("D10", "overdischarge")
+    s.wait()
+    moves.cool(s)
+
+
+@check("T1", "C1", "D4")
+def voltage_delays_run_through_heat(s: Story) -> None:
+    """A spell of heat neither pauses nor restarts t_dl or t_cu."""
+    for rule, state, level, delay in (
+        ("C1", "overcharge", s.v.v_cu + MARGIN, s.v.t_cu),
+        ("D4", "overdischarge", s.v.v_dl - MARGIN, s.v.t_dl),
+    ):
+        if s.sides.charge != "normal":
+            moves.release(s)
+            s.connect(*HELD_AWAKE)
+        since = s.supply(level)
+        s.wait(delay / 4)
+        moves.to_over_temperature(s)
+        moves.cool(s)
+        s.expect(rule, state, delay, since=since)
+        s.wait()
 
 
 @check("T2")
@@ -48,7 +108,7 @@ def _cool_after(s: Story, delay: float) -> None:
     moves.to_over_temperature(s)
     s.wait(1.1 * delay)
     s.ambient(s.v.temp_release - 5)
-    s.expect("T2", "normal")
+    s.expect_heat(False, rule="T2")
 
 
 @check("T2")
@@ -58,21 +118,22 @@ def no_short_delay_while_open(s: Story) -> None:
     moves.to_over_temperature(s)
     s.connect(s.short)
     s.wait(2 * s.v.t_short)
-    s.ambient(s.v.temp_release - 5)
-    s.expect("T1", "normal")
+    moves.cool(s)
     s.expect("T2", "short_circuit", s.v.t_short, lag=False)
 
 
-@check("T3", "A8", "D11")
-def reset_by_brownout(s: Story) -> None:
-    """Both FETs are off for as long as the supply is under v_min. The design restarts locked."""
-    s.connect(LIGHT_LOAD)
+@check("T2")
+def heat_restarts_the_current_delays(s: Story) -> None:
+    """A current delay that heat interrupts starts again when the FETs close."""
+    _interrupt(s, s.overcurrent, "overcurrent", s.v.t_iov)
+    moves.release(s)
+    _interrupt(s, s.abnormal_charger, "charge_overcurrent", s.v.t_choc)
+
+
+def _interrupt(s: Story, attachment: Attachment, state: str, delay: float) -> None:
+    s.connect(attachment)
+    s.wait(delay / 8)
+    moves.to_over_temperature(s)
+    moves.cool(s)
+    s.expect("T2", state, delay, lag=False)
     s.wait()
-    s.supply(s.v.v_min / 2)
-    s.expect("T3", "unpowered", 0.0, lag=False, slack=CYCLE)
-    s.wait()
-    s.supply(s.nominal)
-    s.expect_power_up("D11", "locked")
-    s.wait()
-    s.connect(BYPASS)
-    s.expect("D11", "normal")

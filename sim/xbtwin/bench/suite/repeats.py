@@ -1,0 +1,109 @@
+"""What only time shows: counters that wrap, latches that time out, and a second trip."""
+
+import math
+
+from . import moves
+from .check import check
+from .story import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Story
+
+
+def _longest(s: Story) -> float:
+    return float(max(s.v.t_cu, s.v.t_choc, s.v.t_dl))
+
+
+def _wraps_within(s: Story, seconds: float) -> float:
+    """The last time within `seconds` at which all binary counters that wrap by then read zero."""
+    return float(2 ** math.floor(math.log2(seconds / s.period)) * s.period)
+
+
+@check("D2")
+def short_delay_does_not_wrap(s: Story) -> None:
+    """A short trips at once late in an overcurrent, just after a binary counter would wrap."""
+    s.connect(s.overcurrent)
+    s.wait(max(_wraps_within(s, s.v.t_iov - s.v.t_short) + s.v.t_short / 2, 2 * s.v.t_short))
+    s.connect(s.short)
+    s.expect("D2", "short_circuit")
+
+
+@check("D2", "D1", subject="D1")
+def short_after_a_long_overload(s: Story) -> None:
+    """Over v_cu an overcurrent lasts for longer than any delay, and a short still trips at once."""
+    s.supply(s.v.v_cu + MARGIN)
+    since = s.connect(s.overcurrent)
+    s.expect("C1", "overcharge", s.v.t_cu)
+    s.wait(since + _wraps_within(s, 4 * _longest(s)) + s.v.t_short / 2 - s.now)
+    s.connect(s.short)
+    s.expect("D2", "short_circuit", charge="overcharge")
+
+
+def _hold_and_repeat(s: Story, state: str) -> None:
+    moves.to_latched(s, state)
+    s.wait(1.1 * _longest(s))
+    moves.release(s)
+    moves.INTO[state](s)
+
+
+@check("C2", "C1")
+def overcharge_holds_and_repeats(s: Story) -> None:
+    """Overcharge outlasts the longest delay, and a second trip takes the whole of t_cu."""
+    _hold_and_repeat(s, "overcharge")
+
+
+@check("C4", "C3")
+def charge_overcurrent_holds_and_repeats(s: Story) -> None:
+    """Charge overcurrent outlasts the longest delay, and a second trip takes all of t_choc."""
+    _hold_and_repeat(s, "charge_overcurrent")
+
+
+@check("D3", "D1")
+def overcurrent_holds_and_repeats(s: Story) -> None:
+    """Overcurrent outlasts the longest delay, and a second trip takes the whole of t_iov."""
+    _hold_and_repeat(s, "overcurrent")
+
+
+@check("D3", "D2")
+def short_circuit_holds_and_repeats(s: Story) -> None:
+    """A short circuit outlasts the longest delay, and a second trip takes the whole of t_short."""
+    _hold_and_repeat(s, "short_circuit")
+
+
+@check("D7", "D4")
+def overdischarge_holds_and_repeats(s: Story) -> None:
+    """Overdischarge outlasts the longest delay, and a second trip takes the whole of t_dl."""
+    _hold_and_repeat(s, "overdischarge")
+
+
+@check("D11", "T1")
+def lock_and_heat_hold(s: Story) -> None:
+    """Neither the lock nor the thermal latch ends with time alone."""
+    moves.to_locked(s)
+    moves.to_over_temperature(s)
+    s.ambient(s.v.temp_release + 1)
+    s.wait(1.1 * _longest(s))
+    moves.cool(s)
+    s.wait()
+    s.connect(BYPASS)
+    s.expect("D11", "normal")
+
+
+@check("D8", "D5")
+def sleep_forgets_the_wake(s: Story) -> None:
+    """A woken pack can power down again, and its wake then counts for nothing."""
+    moves.to_woken(s)
+    s.connect(LIGHT_LOAD)
+    s.expect("D5", "power_down")
+    s.wait()
+    moves.rebound(s)
+
+
+@check("D7", "D10")
+def fall_back_is_no_wake(s: Story) -> None:
+    """0 V charging forgets a wake, and its fall-back is not one."""
+    moves.to_woken(s)
+    moves.to_zero_volt_charge(s)
+    s.supply(s.v.v_dl + MARGIN)
+    s.wait()
+    s.connect(*HELD_AWAKE)
+    s.expect("D10", "overdischarge")
+    s.wait()
+    moves.rebound(s)
