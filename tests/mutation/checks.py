@@ -125,7 +125,7 @@ def long_delays():
             power = 1 << bit
             for cycles in (power, power + 1, 2 * power - 1, rng.randrange(power, 2 * power)):
                 delays = Delays(*[2**DELAY_WIDTH - 1] * len(TIMERS))
-                if timer == "t_release":
+                if timer in ("t_release", "t_iov"):  # to trip at once; to leave `idle` to t_iov
                     delays = delays._replace(t_short=1)
                 yield from _long_delay(delays._replace(**{timer: cycles}), timer, cause, power)
 
