@@ -69,7 +69,7 @@ def test_another_clock_passes_and_a_wrong_latency_does_not(tmp_path):
 def test_a_plain_verilog_protector_passes(conform_tiny, tmp_path):
     status, out, _ = conform_tiny("--junit", tmp_path / "results.xml")
     assert status == 0 and "FAIL" not in out
-    assert "Ports it lacks: power_down, state.\nRules not checked: A4, A12.\n" in out
+    assert "Ports it lacks: power_down, state.\nRules not checked: D5, D6, A4, A12.\n" in out
     assert len(list(ElementTree.parse(tmp_path / "results.xml").iter("testcase"))) == len(CHECKS)
 
 
@@ -106,7 +106,7 @@ def test_a_reset_of_the_wrong_sense_is_suggested_away(conform_tiny):
 
 
 def test_a_run_in_which_every_test_is_skipped_fails(conform_tiny):
-    status, out, _ = conform_tiny("--rule", "a12")
+    status, out, _ = conform_tiny("--rule", "d5")
     assert status == 1 and "No test could run" in out
 
 

@@ -143,3 +143,20 @@ def release_at_any_vdd(s: Story) -> None:
         s.wait(s.v.t_short)
         s.supply(s.nominal)
         s.wait()
+
+
+@check("D2", "C2")
+def dead_short(s: Story) -> None:
+    """A short that collapses the pack is still a short, and still a load that ends overcharge."""
+    moves.to_latched(s, "overcharge")
+    shorted = s.connect(("load", {"resistance": s.v.r_on / 10}))
+    s.expect("C2", "normal")
+    s.expect("D2", "short_circuit", s.v.t_short, since=shorted)
+
+
+@check("D4")
+def on_a_flat_cell(s: Story) -> None:
+    """Under v_low, with no charger, overdischarge trips as usual and a bridge does not end it."""
+    s.connect(BYPASS)
+    s.supply(moves.flat(s))
+    s.expect("D4", "overdischarge", s.v.t_dl)

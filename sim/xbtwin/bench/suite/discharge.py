@@ -172,7 +172,7 @@ def release_after_a_wake(s: Story) -> None:
         s.supply(s.v.v_dr + MARGIN)
 
 
-@check("D7", "D6")
+@check("D7")
 def wake_comes_first(s: Story) -> None:
     """A charger ends power-down in two steps: it wakes the chip, and then releases it."""
     moves.to_power_down(s)

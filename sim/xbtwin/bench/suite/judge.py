@@ -62,7 +62,7 @@ def _changes_seen(story: Story, trace: Trace, mask: int) -> list[_Seen]:
             words[during & (words & FETS == 0)] &= ~(PULLS | OUTPUT_BIT["power_down"])
     return [
         _Seen(float(trace.time[row]), int(words[row]), int(trace.inputs[max(row - 1, 0)]))
-        for row in np.flatnonzero(np.diff(words, prepend=-1))
+        for row in np.flatnonzero(np.diff(words, prepend=-1)).tolist()
     ]
 
 

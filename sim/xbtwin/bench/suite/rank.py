@@ -57,7 +57,7 @@ def outranks(s: Story, state: str) -> None:
     load, delay = (s.overcurrent, s.v.t_iov) if state == "overcurrent" else (s.short, s.v.t_short)
     s.override["r_on"] = min(s.v.r_on, 0.3 / s.v.i_short)  # so that a low cell can feed a short
     fell, _ = _tie(s, _sag(s), (lambda: s.connect(load), delay))
-    s.wait(max(fell + s.v.t_dl - s.jitter - s.now, 0.0))
+    s.wait(max(fell + s.v.t_dl - s.jitter - s.now, CYCLE))
     s.connect(BYPASS)  # before the FET opens and the load can collapse the pack
     s.wait_out(s.v.t_dl, fell)
     s.supply(s.v.v_dl + MARGIN)  # or D4 would put a wrong choice right on the next edge
@@ -101,7 +101,7 @@ def release_outranks_the_fall_back(s: Story) -> None:
     s.expect("D10", "normal")
 
 
-@check("D7", "D5")
+@check("D7")
 def outranks_power_down(s: Story) -> None:
     """If a woken pack collapses just as VDD reaches v_dr, the FET closes."""
     moves.to_woken(s)
@@ -110,7 +110,7 @@ def outranks_power_down(s: Story) -> None:
     s.expect("D7", "normal")
 
 
-@check("D8", "D6")
+@check("D8")
 def outranks_the_wake(s: Story) -> None:
     """With self_recovery, a wake just as VDD reaches v_dr does not put off the release."""
     moves.to_power_down(s)

@@ -86,7 +86,7 @@ def lock_and_heat_hold(s: Story) -> None:
     s.expect("D11", "normal")
 
 
-@check("D8", "D5")
+@check("D8")
 def sleep_forgets_the_wake(s: Story) -> None:
     """A woken pack can power down again, and its wake then counts for nothing."""
     moves.to_woken(s)

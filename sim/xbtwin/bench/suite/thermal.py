@@ -31,6 +31,31 @@ def heat_in(s: Story, state: str) -> None:
 
 
 @check("T1")
+def trips_on_a_flat_cell(s: Story) -> None:
+    """Heat stops 0 V charging under v_low too."""
+    moves.to_zero_volt_charge(s)
+    moves.to_over_temperature(s)
+    moves.cool(s)
+
+
+@check("T1")
+def trips_during_a_short(s: Story) -> None:
+    """Heat does not wait for t_short."""
+    s.wait()
+    s.connect(s.short)
+    moves.to_over_temperature(s)
+
+
+@check("T1")
+def warm_is_not_hot(s: Story) -> None:
+    """Between temp_release and temp_trip, the current rules work as usual."""
+    s.ambient(s.v.temp_trip - 1)
+    for state in ("short_circuit", "overcurrent", "charge_overcurrent"):
+        moves.INTO[state](s)
+        moves.release(s)
+
+
+@check("T1")
 def sides_keep_working(s: Story) -> None:
     """On cooling, the FETs return to what the two sides have decided meanwhile."""
     s.connect(*HELD_AWAKE)
@@ -53,7 +78,7 @@ def overcharge_while_hot(s: Story) -> None:
     moves.cool(s)
 
 
-@check("T1", "D5", "D9", "D10")
+@check("T1", "D9", "D10")
 def flat_cell_while_hot(s: Story) -> None:
     """Power-down, 0 V charging and its fall-back all happen while the design is hot."""
     s.wait()
