@@ -6,7 +6,7 @@ from xbtwin import Scenario
 from xbtwin.bench import Bench, Binding, conformance_tests
 
 BINDING = Binding(latency=2)
-globals().update(conformance_tests("XB3306D", BINDING, rules=["T3"]))
+globals().update(conformance_tests("XB3306D", BINDING, rules=["A10"]))
 
 
 @cocotb.test

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from cocotb_bench.faults import FAULTS, PORTS, planted
-from support import need_tool
+from support import need_tool, need_verilator
 from xbtwin import ToolError
 from xbtwin.bench import Binding, conform
 from xbtwin.bench.design import Design
@@ -67,7 +67,8 @@ def test_another_clock_passes_and_a_wrong_latency_does_not(tmp_path):
 
 
 def test_a_plain_verilog_protector_passes(conform_tiny, tmp_path):
-    status, out, _ = conform_tiny("--junit", tmp_path / "results.xml")
+    need_verilator()  # Icarus takes twice as long over the whole suite
+    status, out, _ = conform_tiny("--simulator", "verilator", "--junit", tmp_path / "results.xml")
     assert status == 0 and "FAIL" not in out
     assert "Ports it lacks: power_down, state.\nRules not checked: D5, D6, A4, A12.\n" in out
     assert len(list(ElementTree.parse(tmp_path / "results.xml").iter("testcase"))) == len(CHECKS)
