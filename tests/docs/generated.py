@@ -154,11 +154,11 @@ def marked_tests():
 def evidence():
     folders, rows = marked_tests(), []
     for rule in stated_rules():
-        stories = [check.tell.__name__ for check in CHECKS if rule in check.rules]
+        stories = sum(rule in check.rules for check in CHECKS)
         proofs = [each.name for each in PROPERTIES if rule in each.rules]
         assert stories and folders[rule], f"rule {rule} has no test"
         assert proofs or rule.startswith("A"), f"rule {rule} has no proof"
-        rows.append((rule, _names(stories), _names(proofs), ", ".join(sorted(folders.pop(rule)))))
+        rows.append((rule, str(stories), _names(proofs), ", ".join(sorted(folders.pop(rule)))))
     assert not folders, f"tests name rules that the theory lacks: {list(folders)}"
     return _table(("Rule", "Conformance tests", "Proofs", "Other tests, in `tests/`"), rows)
 

@@ -3,6 +3,8 @@
 import re
 from statistics import median
 
+from xbtwin_rtl.notation import format_si
+
 from ..units import parse_quantity
 from .binding import Binding
 from .pins import NOT_A_LEVEL
@@ -21,7 +23,14 @@ def suggest_binding(report: Report, binding: Binding) -> str | None:
     passed = sum(test.status == "passed" for test in report.tests)
     if len(failed) <= passed:  # a wrong binding spares few tests
         return None
-    return _reset(failed, binding) or _latency(failed, binding)
+    return _reset(failed, binding) or _latency(failed, binding) or _clock(binding)
+
+
+def _clock(binding: Binding) -> str:
+    return (
+        f"Most tests fail. They took the design's clock as {format_si(binding.clock, 'Hz', 9)} and "
+        f"its latency as {binding.latency}. If that is wrong, give --clock and --latency."
+    )
 
 
 def _reset(failed: list[Outcome], binding: Binding) -> str | None:
