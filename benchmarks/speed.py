@@ -6,6 +6,7 @@ The status is 1 if a target is missed. Run it on an idle machine.
 """
 
 import json
+import logging
 import os
 import platform
 import signal
@@ -125,20 +126,21 @@ def capture() -> Iterator[Figure]:
         write_capture(Path(folder, "load.csv"), rows, "plain")
         load = {"profile": "load.csv", "scale": 0.5}
         data = {"part": "XB3306D", "duration": "100 s", "cell": CELL, "load": [load]}
-        seconds, result = _solve(Scenario.from_dict(data, folder), 5)
-    assert abs(result.extremes["current"].max - 12.5) < 0.05  # the one 100 µs spike
-    rate = rows / seconds / 1e6
-    yield Figure(
-        "Replaying a 100 kHz capture",
-        f"{rate:.1f} million samples a second",
-        "3 million",
-        rate >= 3,
-    )
+        scenario = Scenario.from_dict(data, folder)
+    for work, options in (
+        ("Replaying a 100 kHz capture", {}),
+        ("The same with no trace, as in a plain `xbtwin run`", {"trace_rows": 0}),
+    ):
+        seconds, result = _timed(partial(simulate, scenario, **options), 5)
+        assert abs(result.extremes["current"].max - 12.5) < 0.05  # the one 100 µs spike
+        rate = rows / seconds / 1e6
+        yield Figure(work, f"{rate:.1f} million samples a second", "3 million", rate >= 3)
 
 
 def monte_carlo() -> Iterator[Figure]:
     scenario, count = load_scenario(examples()["inrush"]), 6000
     space = Space(scenario)
+    logging.getLogger("xbtwin").setLevel(logging.ERROR)  # its advice on a long wait
     work = scenario, space.names, space.samples(count, 0)
     with open_runner(1, None, "fewer runs") as alone, open_runner(2, None, "fewer runs") as pair:
         rounds = [[_timed(partial(r.run, *work), 1)[0] for r in (alone, pair)] for _ in range(5)]
