@@ -21,8 +21,8 @@ docs: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/captures.py
-	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/speed.py
 
 size: .venv/installed-dev
 	$(BIN)/python benchmarks/size.py

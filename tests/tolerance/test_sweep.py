@@ -203,3 +203,11 @@ def test_a_run_that_hits_a_limit_is_no_pass(monkeypatch):
     assert part.verdict == "marginal" and 0 < part.fail_fraction < 1
     assert part.to_dict()["errors"] == part.corners.failed.sum() + part.samples.failed.sum()
     assert "limit of 1 events" in part.causes[0].failure
+
+
+def test_a_criterion_that_overlooks_a_brownout_says_so():
+    def criterion(**expect):
+        return sweep(scenario({"current": 5}, expect=expect), samples=0, jobs=1).criterion
+
+    assert "NOT in itself a failure" in criterion(trips=[])
+    assert "NOT" not in criterion(trips=[], no_findings=["logic_brownout"])
