@@ -5,7 +5,7 @@ import os
 from .engines import Engine, open_engine
 from .engines.run import TRACE_ROWS, Run
 from .results.result import Result, Trace
-from .scenario.scenario import Scenario, load_scenario
+from .scenario.scenario import Scenario, as_scenario
 
 
 def simulate(
@@ -24,10 +24,7 @@ def simulate(
     bounds the trace, which is thinned to fit; 0 keeps none. `tolerance` scales the error bounds of
     the few elements that are not solved exactly.
     """
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
-    if part is not None:
-        scenario = scenario.with_part(part)
+    scenario = as_scenario(scenario, part)
     return _finish(Run(scenario, skip, trace_rows=trace_rows, tolerance=tolerance), engine)
 
 

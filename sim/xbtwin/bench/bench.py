@@ -14,7 +14,7 @@ from xbtwin_rtl.ports import INPUT_BIT
 from ..engines.run import Run
 from ..results.result import Result, Trace
 from ..scenario.partfile import find_part
-from ..scenario.scenario import Scenario, load_scenario
+from ..scenario.scenario import Scenario, as_scenario
 from .binding import Binding
 from .pins import Pins
 from .suite import Check, choose_checks
@@ -49,8 +49,7 @@ class Bench:
         return (await self._close_loop(scenario)).trace
 
     async def _close_loop(self, scenario: Scenario | str | os.PathLike[str]) -> Result:
-        if not isinstance(scenario, Scenario):
-            scenario = load_scenario(scenario)
+        scenario = as_scenario(scenario)
         # Synchronisers need their clocks even while the core behind them is idle.
         run = Run(scenario, skip="idle" in self._pins.ports and not self._binding.latency)
         await self._pins.hold(INPUT_BIT["rst"], _FIRST_RESET)

@@ -44,11 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..scenario.scenario import load_scenario
+    from ..scenario.scenario import as_scenario
 
-    scenario = load_scenario(args.scenario)
-    if args.part is not None:
-        scenario = scenario.with_part(args.part)
+    scenario = as_scenario(args.scenario, args.part)
     outputs = {f"--{name}": getattr(args, name) for name in _OUTPUTS if getattr(args, name)}
     check_outputs(outputs, [Path(args.scenario), *scenario.files])
     if outputs and args.trace_rows == 0:

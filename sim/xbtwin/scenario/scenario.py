@@ -135,6 +135,12 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     return _resolve(data, Path(path).parent, os.fspath(path), text, None)
 
 
+def as_scenario(source: Scenario | str | os.PathLike[str], part: str | None = None) -> Scenario:
+    """A scenario as it is, or read from a path. `part` replaces its own."""
+    scenario = source if isinstance(source, Scenario) else load_scenario(source)
+    return scenario if part is None else scenario.with_part(part)
+
+
 def _replaced(data: Any, path: list[str], value: object) -> Any:
     if not path:
         return value

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ..scenario.scenario import Scenario, load_scenario
+from ..scenario.scenario import Scenario, as_scenario
 from .field import Field
 from .runner import Runner, open_runner
 from .search import Cause, Search
@@ -95,10 +95,7 @@ def margin(
     `low` and `high` bound the search. `part` replaces the scenario's; `jobs` and `scheduler` are
     as for `sweep`.
     """
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
-    if part is not None:
-        scenario = scenario.with_part(part)
+    scenario = as_scenario(scenario, part)
     field = Field(scenario, vary, low, high)
     with open_runner(jobs, scheduler, "a narrower --from and --to") as runner:
         finder = _Finder(runner, field)

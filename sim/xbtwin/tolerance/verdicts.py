@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from xbtwin_rtl.catalogue import PARTS
 from xbtwin_rtl.errors import InputError
 
-from ..scenario.scenario import Scenario, load_scenario
+from ..scenario.scenario import Scenario, as_scenario
 from .runner import Runner, open_runner
 from .search import Cause, Limit, Search
 from .space import Corner, corner_notes
@@ -137,8 +137,7 @@ def sweep(
         raise InputError(f"--samples: {samples} is out of range. Give 0 to {_MOST_SAMPLES:,}.")
     if seed < 0:
         raise InputError(f"--seed: {seed} is negative. Give 0 or more.")
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    scenario = as_scenario(scenario)
     variants = _variants(scenario, parts)
     remedy = "fewer --samples or --parts" if samples or len(variants) > 1 else "fewer load pulses"
     with open_runner(jobs, scheduler, remedy) as runner:
