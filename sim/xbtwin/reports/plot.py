@@ -4,6 +4,8 @@ import io
 import os
 import textwrap
 import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from string import ascii_uppercase
 
@@ -24,12 +26,10 @@ from .views import View, zooms
 _WIDTH, _MARGIN, _TITLE_LINE, _LEGEND_LINE, _LEGEND_COLUMNS = 11.0, 0.2, 0.24, 0.2, 7
 _TITLE_LETTERS = 104
 _DPI = 140
-_STYLE = {
-    "text.color": INK,
+_STYLE = {"text.color": INK, "path.snap": False, "lines.solid_capstyle": "butt"}
+_EVERY_PICTURE = {
     "text.parse_math": False,  # a $ in a user's file name is a dollar sign
     "svg.hashsalt": "xbtwin",  # the same run gives the same bytes
-    "path.snap": False,
-    "lines.solid_capstyle": "butt",
 }
 _METADATA = {"png": None, "svg": {"Creator": "xbtwin", "Date": None}}
 
@@ -44,11 +44,19 @@ def write_plot(result: Result, path: str | os.PathLike[str]) -> None:
         scratch.write_bytes(image)
 
 
-def render(result: Result, kind: str, titled: bool = True) -> bytes:
-    """The picture's file. The caller's Matplotlib settings neither affect it nor are changed."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+@contextmanager
+def drawing(style: Mapping[str, object]) -> Iterator[None]:
+    """The caller's Matplotlib settings neither affect what is drawn in here nor are changed."""
+    settings = {**_EVERY_PICTURE, **style}
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which is no reason to alarm anyone.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def render(result: Result, kind: str, titled: bool = True) -> bytes:
+    """The picture's file."""
+    with drawing(_STYLE):
         file = io.BytesIO()
         draw(result, titled).savefig(file, format=kind, dpi=_DPI, metadata=_METADATA[kind])
     return _palette_png(file) if kind == "png" else file.getvalue()

@@ -3,11 +3,9 @@
 import math
 import os
 import textwrap
-import warnings
 from pathlib import Path
 from typing import Any
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -17,14 +15,12 @@ from xbtwin_rtl.files import atomic_path
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
-from ..reports.plot import printable
+from ..reports.plot import drawing, printable
 from .text import percent
 from .verdicts import PartSweep, Sweep
 
 _COLOURS = {"pass": "#2a78b5", "marginal": "#c98a00", "fail": "#c8372d"}
 _STYLE = {
-    "text.parse_math": False,
-    "svg.hashsalt": "xbtwin",
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -37,8 +33,7 @@ _COLUMNS, _MOST_DOTS = 3, 2000
 def write_plot(sweep: Sweep, title: str, path: str | os.PathLike[str]) -> None:
     """Write a PNG or an SVG, as the path's ending says."""
     metadata = {"Date": None} if Path(path).suffix.lower() == ".svg" else None
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with drawing(_STYLE):
         figure = _draw(sweep, title)
         with atomic_path(path) as scratch:
             figure.savefig(
