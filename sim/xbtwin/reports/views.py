@@ -1,7 +1,6 @@
 """Which stretches of a run deserve a chart of their own."""
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -47,13 +46,7 @@ def _trips(result: Result) -> Iterator[View]:
     events, values = result.events, result.scenario.values
     hiccups = {finding.time for finding in result.findings if finding.code == "hiccup"}
     for trip in dict.fromkeys(result.trips):
-        # Lazy, because a hiccup has millions of events and only its first few are wanted.
-        indices = (
-            index
-            for index, causes in enumerate(events.causes)
-            if any(cause.trip == trip for cause in causes)
-        )
-        index = next(indices)
+        index, *repeats = events.interruptions[trip][: 1 + _CYCLES_SHOWN]
         time = float(events.times[index])
         if trip in TIMED_TRIPS:
             delay, _ = TIMED_TRIPS[trip]
@@ -62,7 +55,7 @@ def _trips(result: Result) -> Iterator[View]:
             cooled = events.times[index + 1] - time if index + 1 < len(events) else np.inf
             yield _around(trip, time, min(values["tau_thermal"], 0.8 * float(cooled)))
         if time in hiccups:
-            later = events.times[list(islice(indices, _CYCLES_SHOWN))]
+            later = events.times[repeats]
             period = float(later[-1] - time) / len(later)
             if period < _TOO_BRIEF * result.scenario.spec.duration:
                 until = float(later[-1]) + period / 2

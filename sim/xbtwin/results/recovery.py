@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import NamedTuple
 
 from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.parameters import WAKE_LEVEL
 
 from ..scenario.attachments import Attachment, Load
 from ..scenario.scenario import Scenario
@@ -173,7 +174,8 @@ class _Pack:
             text = f"It needs {self.charger_over(needed)}, to lift VDD to {{v_dl}} past the diode."
             rests_on = "v_diode"
         elif final.state == "power_down" and final.vdd >= v["v_dr"]:
-            text = f"The cell has recovered. To wake the chip, connect {self.charger_over(1.3)}."
+            charger = self.charger_over(WAKE_LEVEL)
+            text = f"The cell has recovered. To wake the chip, connect {charger}."
             rests_on = "self_recovery"
         else:
             text, rests_on = f"It needs {self.charger_over(final.vdd - v['v_cha'])}.", "v_cha"
