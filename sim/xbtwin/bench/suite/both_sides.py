@@ -107,7 +107,7 @@ def starts_from(s: Story, state: str) -> None:
 
 def _levels(s: Story) -> list[float]:
     """A VDD in each band that the comparators tell apart, from under v_low to under v_cu."""
-    s.override["r_on"] = min(s.v.r_on, 0.3 / s.v.i_short)  # so that a flat cell can feed a short
+    moves.let_a_flat_cell_feed_a_short(s)
     return [moves.flat(s), s.v.v_dl - MARGIN, s.v.v_dl + MARGIN, s.v.v_cu - MARGIN]
 
 

@@ -158,10 +158,7 @@ def release_by_charger_at_v_dl(s: Story) -> None:
 @check("D7")
 def release_after_a_wake(s: Story) -> None:
     """After a wake, overdischarge ends at v_dr. That wake does not count a second time."""
-    moves.to_power_down(s)
-    s.connect(*HELD_AWAKE)
-    s.expect("D6", "overdischarge")
-    s.wait()
+    moves.to_woken(s)
     s.supply(s.v.v_dr - MARGIN)
     s.wait()
     s.supply(s.v.v_dr + MARGIN)
@@ -233,12 +230,7 @@ def release_at_v_dr(s: Story) -> None:
 @check("D10")
 def fall_back(s: Story) -> None:
     """If the charger leaves first, the state is overdischarge, which a charger ends at v_dl."""
-    moves.to_zero_volt_charge(s)
-    s.supply(s.v.v_dl + MARGIN)
-    s.wait()
-    s.connect(*HELD_AWAKE)
-    s.expect("D10", "overdischarge")
-    s.wait()
+    moves.to_fallen_back(s)
     s.connect(s.gentle_charger)
     s.expect("D10", "normal")  # without a state port, only this shows the fall-back
 

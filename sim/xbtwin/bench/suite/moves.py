@@ -10,6 +10,10 @@ def flat(s: Story) -> float:
     return float(s.v.v_low - 0.2)
 
 
+def let_a_flat_cell_feed_a_short(s: Story) -> None:
+    s.override["r_on"] = min(s.v.r_on, 0.3 / s.v.i_short)
+
+
 def to_overcharge(s: Story) -> None:
     s.supply(s.v.v_cu + MARGIN)
     s.expect("C1", "overcharge", s.v.t_cu)
@@ -77,6 +81,16 @@ def to_woken(s: Story) -> None:
     to_power_down(s)
     s.connect(*HELD_AWAKE)
     s.expect("D6", "overdischarge")
+    s.wait()
+
+
+def to_fallen_back(s: Story) -> None:
+    """Overdischarge, by way of a 0 V charge whose charger left."""
+    to_zero_volt_charge(s)
+    s.supply(s.v.v_dl + MARGIN)
+    s.wait()
+    s.connect(*HELD_AWAKE)
+    s.expect("D10", "overdischarge")
     s.wait()
 
 

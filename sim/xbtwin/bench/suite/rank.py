@@ -55,7 +55,7 @@ def outranks_charge_overcurrent(s: Story) -> None:
 def outranks(s: Story, state: str) -> None:
     """When t_dl ends on the edge of a trip to {}, the state is overdischarge."""
     load, delay = (s.overcurrent, s.v.t_iov) if state == "overcurrent" else (s.short, s.v.t_short)
-    s.override["r_on"] = min(s.v.r_on, 0.3 / s.v.i_short)  # so that a low cell can feed a short
+    moves.let_a_flat_cell_feed_a_short(s)
     fell, _ = _tie(s, _sag(s), (lambda: s.connect(load), delay))
     s.wait(max(fell + s.v.t_dl - s.jitter - s.now, CYCLE))
     s.connect(BYPASS)  # before the FET opens and the load can collapse the pack

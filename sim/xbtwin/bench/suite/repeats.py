@@ -4,7 +4,7 @@ import math
 
 from . import moves
 from .check import check
-from .story import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Story
+from .story import BYPASS, LIGHT_LOAD, MARGIN, Story
 
 
 def _longest(s: Story) -> float:
@@ -100,10 +100,5 @@ def sleep_forgets_the_wake(s: Story) -> None:
 def fall_back_is_no_wake(s: Story) -> None:
     """0 V charging forgets a wake, and its fall-back is not one."""
     moves.to_woken(s)
-    moves.to_zero_volt_charge(s)
-    s.supply(s.v.v_dl + MARGIN)
-    s.wait()
-    s.connect(*HELD_AWAKE)
-    s.expect("D10", "overdischarge")
-    s.wait()
+    moves.to_fallen_back(s)
     moves.rebound(s)
