@@ -2,7 +2,8 @@
 
 import numpy as np
 
-CLOCK = 5e-6
+from packs import CLOCK
+
 STRAY, LEAK = 1e-9, 10e6  # rule A3
 
 

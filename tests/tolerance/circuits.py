@@ -2,7 +2,7 @@
 
 import math
 
-from xbtwin import Scenario
+from packs import pack
 
 VOLTS, CELL_OHMS = 4.0, 0.06
 
@@ -20,10 +20,9 @@ on = "1 ms"
 """
 
 
-def scenario(*loads, part="XB3306D", duration=0.03, cell=None, **tables):
+def scenario(*loads, duration=0.03, cell=None, **tables):
     cell = cell or {"voltage": VOLTS, "resistance": CELL_OHMS}
-    data = {"part": part, "duration": duration, "cell": cell, "load": list(loads), **tables}
-    return Scenario.from_dict(data)
+    return pack(duration, *loads, cell=cell, **tables)
 
 
 def inrush(capacitance, **tables):
