@@ -1,5 +1,6 @@
 """Where things are, and what a test does when a system tool is missing."""
 
+import importlib
 import os
 import shutil
 from pathlib import Path
@@ -18,6 +19,13 @@ def _lacking(tool):
 
 def need_tool(name):
     if shutil.which(name) is None:
+        _lacking(name)
+
+
+def need_module(name):
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError:
         _lacking(name)
 
 

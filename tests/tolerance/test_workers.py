@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from support import need_module
 from tolerance.circuits import inrush, scenario
 from xbtwin.progress import listening
 from xbtwin.tolerance import margin, pool, sweep, trial
@@ -85,7 +86,7 @@ def test_an_interrupt_leaves_no_process_behind(replay, eager_pool):
 @pytest.fixture
 def dask_cluster(tmp_path):
     """Gives a scheduler and a function that adds worker processes, with no nanny to revive them."""
-    distributed = pytest.importorskip("distributed")
+    distributed = need_module("distributed")
     http = f"{LOOPBACK}:0"  # Dask serves its health checks there even without a dashboard
     cluster = distributed.LocalCluster(
         n_workers=0,
@@ -156,7 +157,7 @@ def test_a_scheduler_that_goes_away_is_an_error(replay, dask_cluster, monkeypatc
 
 
 def test_no_scheduler_at_the_address(replay, monkeypatch):
-    pytest.importorskip("distributed")
+    need_module("distributed")
     monkeypatch.setattr("xbtwin.tolerance.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:
         reserved.bind((LOOPBACK, 0))
