@@ -41,6 +41,12 @@ def digest(items: Iterable[str | Path]) -> str:
     return total.hexdigest()
 
 
+def source_key(folder: Path) -> list[str | Path]:
+    """The name and content of each Python file in `folder` and its subfolders, for a cache key."""
+    named = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*.py")}
+    return [item for name in sorted(named) for item in (name, named[name])]
+
+
 def cached_folder(name: str, key: Iterable[str | Path], build: Callable[[Path], None]) -> Path:
     """The folder that `build` filled for this `key`. It is built again if missing or damaged."""
     folder = cache_root() / f"{name}-{digest(key)[:20]}"

@@ -44,12 +44,8 @@ def build_model(part: Part) -> Path:
         verilator.build_library(verilog, "bench", _HARNESS, folder)
 
     # The netlist stands for the RTL's sources.
-    tools = [item for item in verilator.build_key() if isinstance(item, str)]
-    recipe = [Path(__file__), _HARNESS, Path(verilator.__file__)]
-    return (
-        cached_folder("icebreaker-model", [netlist.name, *recipe, *tools], build)
-        / verilator.LIBRARY
-    )
+    key = [netlist.name, Path(__file__), _HARNESS, *verilator.tool_key()]
+    return cached_folder("icebreaker-model", key, build) / verilator.LIBRARY
 
 
 def _bench(netlist: Path) -> str:

@@ -1,12 +1,13 @@
 """The core's Verilog under cocotb, on Verilator or Icarus, in a child process."""
 
+import inspect
 import multiprocessing
 import shutil
 import weakref
 from pathlib import Path
 from typing import Any
 
-from xbtwin_fpga.cache import cached_folder
+from xbtwin_fpga.cache import cached_folder, source_key
 from xbtwin_fpga.verilator import build_key
 from xbtwin_rtl.delays import Delays
 from xbtwin_rtl.errors import ToolError
@@ -86,4 +87,5 @@ def _built_core(simulator: str) -> Path:
         # Icarus's output holds the paths of its own modules, and suits one version only.
         compiler = str(shutil.which("iverilog"))
         tools = [compiler, Path(compiler)]
-    return cached_folder(f"cocotb-{simulator}", [*build_key(), *tools], make)
+    recipe = source_key(Path(inspect.getfile(build)).parent)
+    return cached_folder(f"cocotb-{simulator}", [*build_key(), *recipe, *tools], make)
