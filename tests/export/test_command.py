@@ -81,7 +81,7 @@ def test_a_file_in_the_folders_place_is_an_error(cli, tmp_path):
 
 
 def test_a_part_files_name_stays_text(cli, tmp_path):
-    name = 'µ: "x" */ `define A\nwire; <b>|@CLOCK@ \\'
+    name = 'µ: "x" */ `define A wire; <b>|@CLOCK@ \\'
     text = part_toml(PARTS["XB3306D"]).replace('"XB3306D"', json.dumps(name))
     (tmp_path / "part.toml").write_text(text, encoding="utf-8")
     assert cli("export", tmp_path / "part.toml", "-o", tmp_path / "odd")[0] == 0
@@ -93,7 +93,7 @@ def test_a_part_files_name_stays_text(cli, tmp_path):
         assert odd[1:] == plain[1:]
         assert odd[0].startswith("// ") and not re.search(r"[`*]|\\$", odd[0])
     core = yaml.safe_load((tmp_path / "odd/xb_protector.core").read_text(encoding="utf-8"))
-    assert name.replace("\n", " ") in core["description"]
+    assert name in core["description"]
     assert r"\<b\>\|@CLOCK@" in (tmp_path / "odd/xb_protector.md").read_text(encoding="utf-8")
 
 

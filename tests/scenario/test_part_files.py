@@ -49,6 +49,11 @@ def test_its_path_is_relative_to_the_scenario(part_file, tmp_path):
         ("typ = 4.25", 'typ = "4 A"', 'parameters.v_cu: "4 A" is not a voltage'),
         ("typ = 4.25", "tpy = 4.25", "parameters.v_cu: unknown key 'tpy'"),
         ("[parameters]", "[parameters]\ni_choc = 3", "parameters.i_choc: it acts only by setting"),
+        ('"XB3306D"', '" "', "name: it is empty"),
+        ('"XB3306D"', r'"XB\u001b[2J"', "name: it has the control character U+001B"),
+        ('"XB3306D"', r'"XB\u202e"', "name: it has the control character U+202E"),
+        ('package = "', r'package = "\n', "package: it has the control character U+000A"),
+        ("typ = 4.25", r'typ = 4.25, note = "\b"', "parameters.v_cu: it has the control character"),
         ("format = 1", "format = 2", "format: this xbtwin reads format 1"),
     ],
 )

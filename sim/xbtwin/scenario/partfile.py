@@ -1,6 +1,7 @@
 """Part files: a sibling of the catalogue's parts, described in TOML."""
 
 import json
+import unicodedata
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -26,6 +27,22 @@ def read_format(value: object) -> int:
 Format = Annotated[int, reading(read_format, {"const": 1})]
 
 
+def _read_text(value: object) -> str:
+    """Text that is safe to print: a control character could rewrite the user's terminal."""
+    if not isinstance(value, str):
+        raise InputError("must be text. Put it in quotes.")
+    for character in value:
+        if not character.isprintable() and unicodedata.category(character) != "Zs":
+            raise InputError(f"it has the control character U+{ord(character):04X}. Remove it.")
+    return value
+
+
+def _read_name(value: object) -> str:
+    if not (name := _read_text(value)).strip():
+        raise InputError('it is empty. Give the part a name, such as "XB8089D".')
+    return name
+
+
 def _read_row(entry: object, read: Callable[[object], float]) -> Row:
     if not isinstance(entry, Mapping):
         return Row(None, read(entry), None)
@@ -38,7 +55,8 @@ def _read_row(entry: object, read: Callable[[object], float]) -> Row:
     source = entry.get("source", "datasheet")
     if source not in ("datasheet", "assumed"):
         raise InputError('its source must be "datasheet" or "assumed". Leave a derived row out.')
-    return Row(low, typ, high, str(entry.get("note", "")), source)
+    note = _read_text(" ".join(str(entry.get("note", "")).split()))  # it may span lines
+    return Row(low, typ, high, note, source)
 
 
 def _rows(known: Mapping[str, Parameter], read: Callable[[str, object], float]) -> Any:
@@ -67,8 +85,8 @@ def _read_rating(name: str, value: object) -> float:
 
 class _PartFile(Table):
     format: Format = 1
-    name: str
-    package: str = ""
+    name: Annotated[str, reading(_read_name, {"type": "string"})]
+    package: Annotated[str, reading(_read_text, {"type": "string"})] = ""
     parameters: Annotated[dict[str, Row], _rows(PARAMETERS, read_parameter)]
     ratings: Annotated[dict[str, Row], _rows(RATINGS, _read_rating)] = Field(default={})
 
