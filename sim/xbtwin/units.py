@@ -51,7 +51,13 @@ _UNITS = {
     "": _Unit("a fraction", "80 %", {}, _spelt(0.01, "%")),
 }
 
-_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.ASCII)
+#: A bare prefix is common for these. "5 m" of time could be minutes.
+_BARE_PREFIX = ("Ω", "F", "Hz")
+#: For any other unit, "500 MA" is a slip of the shift key.
+_MEGA = ("Ω", "Hz")
+
+_DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
+_NUMBER = re.compile(rf"([-+]?{_DIGITS})\s*(.*)", re.ASCII)
 _LETTER_AS_POINT = re.compile(r"(\d+)([pnuμmkKMGRV])(\d+)\s*(\D*)", re.ASCII)
 
 
@@ -71,6 +77,35 @@ def parse_quantity(value: object, unit: str) -> float:
     if not math.isfinite(number):
         raise InputError(f"{_show(value)} is not a finite number. {mend}")
     return number
+
+
+def any_case(word: str, between: str = "") -> str:
+    """A pattern for `word` in any letter case. JSON Schema's patterns take no flags."""
+    twins = {"ω": "\u2126", "k": "\u212a", "o": "º"}  # signs that the reader takes as letters
+    return between.join(
+        f"[{letter}{letter.upper() * letter.isalpha()}{twins.get(letter, '')}]" for letter in word
+    )
+
+
+def quantity_pattern(unit: str, *, negative: bool = True, bare: bool = True) -> str:
+    """A pattern for the strings that `parse_quantity` reads. `bare` allows one with no unit."""
+    kind = _UNITS[unit]
+
+    def spellings(words: dict[str, float]) -> list[str]:
+        return [any_case(word, " ?") for word in words]
+
+    prefixes = [each for each in (*_PREFIXES, "µ") if each and (each != "M" or unit in _MEGA)]
+    suffixes = spellings(kind.plain) + ["℃"] * (unit == "°C")
+    letters = {"V": "V", "Ω": "R"}.get(unit, "")
+    sign = "[-−+]" if negative else "[+]"
+    if kind.prefixed:
+        name = f"(?:{'|'.join(spellings(kind.prefixed))}){'?' * (unit in _BARE_PREFIX)}"
+        suffixes.append(f"(?:{'|'.join(prefixes)})? ?{name}")
+    forms = [rf"{sign}?{_DIGITS}\s*(?:{'|'.join(suffixes)}){'?' * bare}"]
+    if kind.prefixed:  # as in "4k7" and "3V3"
+        points = "".join(each for each in prefixes if len(each) == 1)
+        forms += [rf"[0-9]+[{points}][0-9]+\s*{name}"] + [f"[0-9]+{letters}[0-9]+"] * bool(letters)
+    return rf"^\s*(?:{'|'.join(forms)})\s*$"
 
 
 def _show(value: object) -> str:
@@ -94,13 +129,11 @@ def _parse_text(original: str, unit: str, mend: str) -> float:
             return float(number)
         if suffix.lower() in kind.plain:
             return float(number * Decimal(str(kind.plain[suffix.lower()])))
-        # A bare prefix is common for resistors and capacitors. "5 m" of time could be minutes.
-        spellings = kind.prefixed | ({"": 1} if unit in ("Ω", "F", "Hz") else {})
+        spellings = kind.prefixed | ({"": 1} if unit in _BARE_PREFIX else {})
         for prefix, exponent in _PREFIXES.items():
             spelling = suffix.removeprefix(prefix).lower()
             if suffix.startswith(prefix) and spelling in spellings:
-                # "500 MA" and "12 mhz" are slips of the shift key, not megaamps and millihertz.
-                if (prefix == "M" and unit not in ("Ω", "Hz")) or suffix == "mhz":
+                if (prefix == "M" and unit not in _MEGA) or suffix == "mhz":
                     raise InputError(
                         f"{_show(original)} is unclear: m is milli and M is mega. {mend}"
                     )

@@ -11,7 +11,6 @@ from xbtwin_rtl.notation import format_si
 
 from ..captures import CaptureOptions
 from .fields import (
-    QUANTITY_SCHEMA,
     Amps,
     FieldError,
     Flag,
@@ -21,6 +20,7 @@ from .fields import (
     Time,
     Volts,
     one_of,
+    pair_schema,
     ranged,
     read_volts,
     reading,
@@ -96,7 +96,8 @@ def _read_position(value: object) -> str | int:
 
 Position = Annotated[str | int, reading(_read_position, {"type": ["string", "integer"]})]
 _OPTIONS = tuple(option.name for option in dataclasses.fields(CaptureOptions))
-_UVLO_SCHEMA = {"type": "array", "items": QUANTITY_SCHEMA, "minItems": 2, "maxItems": 2}
+_UVLO_SCHEMA = pair_schema(read_volts, read_volts)
+_REPEAT_SCHEMA = {"type": ["boolean", "integer"], "x-unit": "", "minimum": 1}
 _KINDS = ("current", "resistance", "power", "profile")
 
 
@@ -123,7 +124,7 @@ class Load(Attachment):
     """The load stops under the first voltage and restarts its pattern at the second."""
     min_off: Annotated[float, reading(ranged("s", 1e-6, 1e9))] = 1e-3
     """After an undervoltage stop, the least time before it restarts."""
-    repeat: Annotated[bool | int, reading(_read_repeat, {"type": ["boolean", "integer"]})] = False
+    repeat: Annotated[bool | int, reading(_read_repeat, _REPEAT_SCHEMA)] = False
     """Play the profile endlessly (true) or this many times."""
     column: Position | None = None
     """The profile's current column, by name or by position from 1."""

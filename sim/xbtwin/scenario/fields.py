@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -22,15 +23,11 @@ from xbtwin_rtl.parameters import PARAMETERS
 
 from ..limits import MAX_DURATION, MAX_FILE_SIZE, MAX_POINTS
 from ..text import read_text
-from ..units import parse_quantity
+from ..units import any_case, parse_quantity, quantity_pattern
 
 Points = tuple[tuple[float, float], ...]
 Reader = Callable[[object], float]
-QUANTITY_SCHEMA = {"type": ["number", "string"]}
-POINTS_SCHEMA = {
-    "type": "array",
-    "items": {"type": "array", "items": QUANTITY_SCHEMA, "minItems": 2, "maxItems": 2},
-}
+Schema = Mapping[str, Any]
 _MOST_ERRORS = 10
 
 
@@ -61,25 +58,55 @@ class Table(BaseModel):
         return data
 
 
-def ranged(unit: str, lowest: float, highest: float) -> Reader:
+@dataclass(frozen=True)
+class Quantity:
     """A reader of one quantity in `unit` that refuses what is out of range."""
 
-    def read(value: object) -> float:
-        number = parse_quantity(value, unit)
-        if not lowest <= number <= highest:
-            problem = "negative" if number < 0 <= lowest else "out of range"
+    unit: str
+    lowest: float
+    highest: float
+
+    def __call__(self, value: object) -> float:
+        unit, number = self.unit, parse_quantity(value, self.unit)
+        if not self.lowest <= number <= self.highest:
+            problem = "negative" if number < 0 <= self.lowest else "out of range"
             raise InputError(
                 f"{format_si(number, unit)} is {problem}. Give a value from "
-                f"{format_si(lowest, unit)} to {format_si(highest, unit)}"
+                f"{format_si(self.lowest, unit)} to {format_si(self.highest, unit)}"
                 + ("." if unit else ', or a percentage such as "80 %".')
             )
         return number
 
-    return read
+    @property
+    def schema(self) -> Schema:
+        """`x-unit` is the SI unit of a plain number. `xbtwin margin` reads it from here."""
+        return {
+            "type": ["number", "string"],
+            "x-unit": self.unit,
+            "minimum": self.lowest,
+            "maximum": self.highest,
+            "pattern": quantity_pattern(self.unit, negative=self.lowest < 0),
+        }
 
 
-def reading(read: Callable[[object], object], schema: Mapping[str, Any] = QUANTITY_SCHEMA) -> Any:
-    """The `Annotated` metadata of a field that `read` parses."""
+def ranged(unit: str, lowest: float, highest: float) -> Quantity:
+    return Quantity(unit, lowest, highest)
+
+
+def pair_schema(first: Quantity, second: Quantity) -> Schema:
+    items = [first.schema, second.schema]
+    return {"type": "array", "prefixItems": items, "minItems": 2, "maxItems": 2}
+
+
+def points_schema(x: Quantity, y: Quantity, least: int = 1) -> Schema:
+    return {"type": "array", "items": pair_schema(x, y), "minItems": least, "maxItems": MAX_POINTS}
+
+
+def reading(read: Callable[[object], object], schema: Schema | None = None) -> Any:
+    """The `Annotated` metadata of a field that `read` parses. A `Quantity` has its own schema."""
+    if schema is None:
+        assert isinstance(read, Quantity), "give the schema of what this reader accepts"
+        schema = read.schema
     return _Reading(PlainValidator(read), WithJsonSchema(dict(schema)))
 
 
@@ -101,7 +128,9 @@ def one_of(*choices: str) -> Any:
             raise InputError(f"{value!r} is not known. {suggest(word, choices)}")
         return word
 
-    return reading(read, {"enum": list(choices)})
+    # An editor offers the `enum` as completions, and the pattern lets the other spellings pass.
+    pattern = rf"^\s*(?:{'|'.join(map(any_case, choices))})\s*$"
+    return reading(read, {"type": "string", "anyOf": [{"enum": [*choices]}, {"pattern": pattern}]})
 
 
 def read_flag(value: object) -> bool:
@@ -145,7 +174,7 @@ read_time = ranged("s", 0, MAX_DURATION)
 read_volts = ranged("V", 0, 100)
 
 
-def level_or_ramp(read: Reader, what: str) -> Any:
+def level_or_ramp(read: Quantity, what: str) -> Any:
     """The metadata of a field that is one value, or [[time, value], ...]."""
 
     def read_either(value: object) -> float | Points:
@@ -153,7 +182,7 @@ def level_or_ramp(read: Reader, what: str) -> Any:
             return read_points(value, read_time, read, f"[[time, {what}], ...]")
         return read(value)
 
-    return reading(read_either, {"anyOf": [QUANTITY_SCHEMA, POINTS_SCHEMA]})
+    return reading(read_either, {"anyOf": [read.schema, points_schema(read_time, read)]})
 
 
 Flag = Annotated[bool, reading(read_flag, {"type": "boolean"})]

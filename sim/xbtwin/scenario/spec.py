@@ -12,11 +12,10 @@ from xbtwin_rtl.parameters import PARAMETERS
 from xbtwin_rtl.part import Corner
 
 from .. import limits
+from ..units import quantity_pattern
 from ..vocabulary import FINDING_CODES, STATES, TRIPS
 from .attachments import Bypass, Charger, Load
 from .fields import (
-    POINTS_SCHEMA,
-    QUANTITY_SCHEMA,
     Amps,
     FieldError,
     Flag,
@@ -26,6 +25,7 @@ from .fields import (
     Table,
     level_or_ramp,
     one_of,
+    points_schema,
     ranged,
     read_parameter,
     read_points,
@@ -53,8 +53,11 @@ _OVERRIDE_SCHEMA = {
     "type": "object",
     "additionalProperties": False,
     "properties": {
-        name: {**(QUANTITY_SCHEMA if unit else {"type": "boolean"}), "description": meaning}
-        for name, (unit, meaning, *_) in PARAMETERS.items()
+        name: {
+            **(ranged(unit, lowest, highest).schema if unit else {"type": "boolean"}),
+            "description": meaning,
+        }
+        for name, (unit, meaning, lowest, highest) in PARAMETERS.items()
     },
 }
 _Override = Annotated[dict[str, float], reading(_read_override, _OVERRIDE_SCHEMA)]
@@ -84,6 +87,15 @@ class Branch(Table):
     """The branch's time constant."""
 
 
+_CAPACITY_SCHEMA = {
+    "type": "string",
+    "x-unit": "C",
+    "pattern": quantity_pattern("C", negative=False, bare=False),
+}
+_read_curve_soc = ranged("", -1, 2)
+_OCV_SCHEMA = {"anyOf": [{"type": "string"}, points_schema(_read_curve_soc, read_volts, least=2)]}
+
+
 def _read_capacity(value: object) -> float:
     if not (isinstance(value, str) and value.strip()[-1:].isalpha()):
         raise InputError(f'{value!r} has no unit. Write a capacity such as "500 mAh" or "2.2 Ah".')
@@ -93,7 +105,7 @@ def _read_capacity(value: object) -> float:
 def _read_ocv(value: object) -> str | Points:
     if isinstance(value, str):
         return value
-    points = read_points(value, ranged("", -1, 2), read_volts, "[[soc, volts], ...]")
+    points = read_points(value, _read_curve_soc, read_volts, "[[soc, volts], ...]")
     if len(points) < 2:
         raise InputError("a curve needs two points or more. Write [[0, 3.0], [1, 4.2]].")
     for number, (before, after) in enumerate(pairwise(points), 2):
@@ -110,7 +122,7 @@ def _read_ocv(value: object) -> str | Points:
 class Cell(Table):
     """The cell, or without `capacity` a bench supply."""
 
-    capacity: Annotated[float, reading(_read_capacity, {"type": "string"})] | None = None
+    capacity: Annotated[float, reading(_read_capacity, _CAPACITY_SCHEMA)] | None = None
     """With its unit: mAh, Ah or C."""
     soc: Annotated[float, reading(ranged("", 0, 1))] | None = None
     """The state of charge at the start, 0 to 1."""
@@ -120,9 +132,7 @@ class Cell(Table):
     """The series resistance."""
     rc: Annotated[tuple[Branch, ...], Field(max_length=limits.MAX_RC_BRANCHES)] = ()
     """Relaxation branches: [{ resistance, tau }, ...]."""
-    ocv: Annotated[
-        str | Points, reading(_read_ocv, {"anyOf": [{"type": "string"}, POINTS_SCHEMA]})
-    ] = "li-ion"
+    ocv: Annotated[str | Points, reading(_read_ocv, _OCV_SCHEMA)] = "li-ion"
     """The rest voltage curve: [[soc, volts], ...], a file, "li-ion" or "li-ion-hv"."""
     self_discharge: Amps = 0.0
     """A current lost inside the cell."""
