@@ -40,8 +40,7 @@ class Capture:
     @property
     def charge(self) -> float:
         """The coulombs taken from the cell."""
-        steps = self.time[1:] - self.time[:-1]
-        return float(steps @ self.current[1:] + steps @ self.current[:-1]) / 2
+        return integral(self.time, self.current)
 
     def coarseness_warning(self, t_short: float, t_iov: float) -> str | None:
         """A sentence if, for most of the capture, a trip could fit between two samples."""
@@ -58,6 +57,13 @@ class Capture:
                     "trip the real part."
                 )
         return None
+
+
+def integral(time: Floats, values: Floats) -> float:
+    """By trapezoids. NumPy's sum adds in the same order on every CPU; a dot product does not."""
+    areas = values[1:] + values[:-1]
+    areas *= time[1:] - time[:-1]
+    return float(areas.sum()) / 2
 
 
 def read_capture(path: str | PathLike[str], **options: Any) -> Capture:

@@ -8,6 +8,7 @@ import numpy as np
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
 
+from .capture import integral
 from .current import amperes_per_unit, choose_current, cycler_marks, cycler_sign
 from .layout import SEPARATORS
 from .notes import Notes, count
@@ -62,7 +63,7 @@ def read_samples(
     current = values[0]
     if not float(max(current.max(), -current.min())) * abs(size) < 1e30:
         raise InputError(f"scale is {options.scale:g}, which is too large for {table.name}.")
-    negative = current.min() < 0 and np.dot(current[1:], np.diff(time)) < 0
+    negative = current.min() < 0 and integral(time, current) < 0
     if options.invert is None and size < 0:
         notes.say("The sign is inverted by the negative scale.")
     elif marks > 1 or (marks and negative):
