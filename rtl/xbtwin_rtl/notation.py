@@ -15,7 +15,7 @@ def format_si(value: float, unit: str, digits: int = 4) -> str:
     rounded = float(f"{value:.{digits}g}")
     if abs(rounded) < 1e-15:
         return f"0 {unit}".rstrip()
-    if unit in ("", "°C", "K", "K/W", "%") or not math.isfinite(rounded):
+    if unit in ("", "°C", "K", "K/W", "%", "×") or not math.isfinite(rounded):
         return f"{rounded:.12g} {unit}".rstrip()
     exponent = min(max(3 * math.floor(math.log10(abs(rounded)) / 3), -12), 9)
     return f"{rounded / 10.0**exponent:.12g} {_PREFIXES[exponent]}{unit}"

@@ -12,6 +12,8 @@ WAKE_LEVEL = 1.3
 HYSTERESIS = 0.05
 #: Rule A6: the VDD at which `i_short_low` and `i_short` are tabled.
 SHORT_SPAN = (1.5, 3.6)
+#: Rule A13: the VDD at which the switch is `r_on_rise` × `r_on`, and from which it is `r_on`.
+DRIVE_SPAN = (1.5, 2.9)
 #: The lowest supply at which a datasheet shows the logic working. Under it, `v_min` is a guess.
 KNOWN_SUPPLY = 1.5
 
@@ -49,6 +51,7 @@ PARAMETERS = {
     "i_rov1": _amps("Load current under which an overcurrent releases"),
     "v_rlv": _volts("VM under which an overcurrent releases"),
     "r_on": Parameter("Ω", "Switch resistance", 1e-4, 100.0),
+    "r_on_rise": Parameter("×", "Switch resistance at VDD = 1.5 V, as a multiple of r_on", 1, 100),
     "r_vmd": Parameter("Ω", "Pull-up from VM to VDD", 10.0, 1e9),
     "r_vms": Parameter("Ω", "Pull-down from VM to GND", 10.0, 1e9),
     "i_ope": Parameter("A", "Supply current", 0.0, 0.01),

@@ -48,6 +48,9 @@ ACTS_THROUGH = {"i_choc": DERIVATIONS[0], "i_rov1": DERIVATIONS[1]}
 
 #: What stands in for a parameter that is neither tabled nor derivable.
 ASSUMED = {
+    "r_on_rise": Row(
+        2.5, 3.0, 3.5, "the XB6096's short limit falls to a third at 1.5 V", "assumed"
+    ),
     "r_vmd": Row(200e3, 300e3, 400e3, "as the XB8606AJ", "assumed"),
     "r_vms": Row(15e3, 25e3, 35e3, "as the XB8606AJ", "assumed"),
     "v_cha": Row(-0.2, -0.12, -0.07, "its siblings' are −0.025 to −0.14 V", "assumed"),

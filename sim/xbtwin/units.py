@@ -48,6 +48,7 @@ _UNITS = {
     "C": _Unit("a capacity", "500 mAh", _spelt(3600, "ah a.h a·h") | _spelt(1, "c as"), {}),
     "°C": _Unit("a temperature", "25 °C", {}, _spelt(1, "°c oc c degc celsius")),
     "K/W": _Unit("a thermal resistance", "250 K/W", {}, _spelt(1, "k/w °c/w c/w")),
+    "×": _Unit("a factor", "3", {}, _spelt(1, "× x")),
     "": _Unit("a fraction", "80 %", {}, _spelt(0.01, "%")),
 }
 
@@ -64,7 +65,7 @@ _LETTER_AS_POINT = re.compile(r"(\d+)([pnuμmkKMGRV])(\d+)\s*(\D*)", re.ASCII)
 def parse_quantity(value: object, unit: str) -> float:
     """`value`, a plain SI number or a string with a unit, as a finite number of `unit`.
 
-    `unit` is one of V, A, W, F, Ω, Hz, s, C (charge), °C, K/W, or "" for a fraction.
+    `unit` is one of V, A, W, F, Ω, Hz, s, C (charge), °C, K/W, × (a factor), or "" for a fraction.
     """
     kind = _UNITS[unit]
     mend = f'Write {kind.noun} such as "{kind.example}".'

@@ -60,6 +60,7 @@ SCALES = {"uA": 1e-6, "us": 1e-6, "ms": 1e-3, "mohm": 1e-3, "kohm": 1e3}
 
 #: What holds wherever a part neither tables a value nor has the rows to derive it.
 ASSUMED: dict[str, Limits] = {
+    "r_on_rise": (2.5, 3.0, 3.5),
     "v_cha": (-0.2, -0.12, -0.07),
     "v_0cha": (1.2, 1.2, 1.7),
     "v_low": (None, 1.8, None),
