@@ -129,14 +129,31 @@ def test_a_cluster_gives_the_same_although_a_worker_is_killed(
     assert margin(*arguments, scheduler=address).to_dict() == margin(*arguments, jobs=1).to_dict()
 
     with monkeypatch.context() as patch:
-        patch.setattr("xbtwin.tolerance.cluster.version", lambda _: "0.0.1")
-        with pytest.raises(ToolError, match=r"Install 0\.0\.1 on every one"):
+        patch.setattr("xbtwin.tolerance.cluster.SOURCES", "other code")
+        with pytest.raises(ToolError, match="a worker runs other xbtwin code"):
             sweep(replay, scheduler=address)
 
     monkeypatch.setattr("xbtwin.tolerance.cluster.WORKER_SECONDS", 0.2)
     (tmp_path / "kill one").touch()
     with pytest.raises(ToolError, match="has no workers"):
         sweep(replay, scheduler=address)
+
+
+def test_the_digest_follows_every_source_file_and_nothing_else(tmp_path):
+    need_module("distributed")
+    from xbtwin.tolerance.cluster import source_digest
+
+    def digest_after(name, content, root="here"):
+        path = tmp_path / root / "package" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+        return source_digest(tmp_path / root / "package")
+
+    first = digest_after("a.py", b"x = 1\n")
+    assert digest_after("__pycache__/a.pyc", b"\xff") == first
+    assert digest_after("a.py", b"x = 1\r\n", root="elsewhere") == first
+    edits = [("a.py", b"x = 2\n"), ("b/c/d.py", b""), ("b/c/d.py", b"y"), ("b/e.cpp", b"z")]
+    assert len({first, *(digest_after(*edit) for edit in edits)}) == 5
 
 
 def test_a_scheduler_that_goes_away_is_an_error(replay, dask_cluster, monkeypatch):

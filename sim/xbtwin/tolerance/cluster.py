@@ -5,11 +5,14 @@ import pickle
 import queue
 import warnings
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import distributed
 
+import xbtwin_fpga
+import xbtwin_rtl
+from xbtwin_fpga.cache import digest
 from xbtwin_rtl.errors import ToolError
 
 from ..engines import Engine, open_engine
@@ -20,10 +23,26 @@ from .trial import Captures, Outcome, Task
 CONNECT_SECONDS, WORKER_SECONDS = 10.0, 120.0
 
 
+def source_digest(*packages: Path) -> str:
+    """Of the name and text of every source file, whatever its platform's line endings."""
+    files = {
+        path.relative_to(package.parent).as_posix(): path
+        for package in packages
+        for path in package.rglob("*")
+        if path.suffix in (".py", ".cpp", ".h", ".v", ".sv", ".svh") and path.name[0] != "."
+    }
+    return digest(text for name in sorted(files) for text in (name, files[name].read_text("utf-8")))
+
+
+#: Taken at import, because a worker keeps its loaded code when the files change.
+SOURCES = source_digest(
+    Path(__file__).parents[1], *(Path(each.__path__[0]) for each in (xbtwin_fpga, xbtwin_rtl))
+)
+
+
 class _Parcel(NamedTuple):
     """What every task needs. Each worker fetches it once."""
 
-    version: str
     core: bytes | None
     captures: Captures
 
@@ -63,7 +82,9 @@ class Cluster:
                 self._send(captures)
             # As bytes, which Dask neither searches for futures nor needs to understand.
             packed = [pickle.dumps(task) for task in tasks]
-            futures = self._client.map(_work, packed, parcel=self._parcel, pure=False)
+            futures = self._client.map(
+                _work, packed, sources=SOURCES, parcel=self._parcel, pure=False
+            )
             indices = {future.key: index for index, future in enumerate(futures)}
             for future in self._finished(futures):
                 yield indices[future.key], pickle.loads(future.result())
@@ -97,18 +118,18 @@ class Cluster:
                 ) from None
 
     def _send(self, captures: Captures) -> None:
-        parcel = pickle.dumps(_Parcel(version("xbtwin"), self._core, captures))
+        parcel = pickle.dumps(_Parcel(self._core, captures))
         # As a task, which the scheduler can run again. Scattered data dies with its workers.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            self._parcel = self._client.submit(pickle.loads, parcel, pure=False)
+            self._parcel = self._client.submit(_unpacked, parcel, SOURCES, pure=False)
         self._captures = captures
 
     def _failure(self, error: Exception) -> ToolError:
         reason = ": ".join([type(error).__name__, *str(error).splitlines()[:1]]).rstrip(".")
         return ToolError(
             f"--scheduler: the cluster at {self._address} failed ({reason}). Check that it is up, "
-            f"with xbtwin {version('xbtwin')} on the scheduler and workers."
+            "with the same xbtwin on the scheduler and workers."
         )
 
     def close(self) -> None:
@@ -121,11 +142,19 @@ class Cluster:
             logging.disable(usual)
 
 
-def _work(task: bytes, parcel: _Parcel) -> bytes:
-    if (own := version("xbtwin")) != parcel.version:
-        raise ToolError(f"a worker has xbtwin {own}. Install {parcel.version} on every one.")
+def _unpacked(packed: bytes, sources: str) -> Any:
+    if sources != SOURCES:
+        raise ToolError(
+            f"a worker runs other xbtwin code (source digest {SOURCES[:12]}, not {sources[:12]}). "
+            "Install the same xbtwin on every worker, and restart them."
+        )
+    return pickle.loads(packed)
+
+
+def _work(packed: bytes, sources: str, parcel: _Parcel) -> bytes:
+    task = _unpacked(packed, sources)
     with _engine(parcel.core) as engine:
-        return pickle.dumps(pickle.loads(task).run(parcel.captures, engine))
+        return pickle.dumps(task.run(parcel.captures, engine))
 
 
 def _engine(core: bytes | None) -> Engine:
