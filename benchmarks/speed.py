@@ -27,6 +27,7 @@ from xbtwin import Scenario, load_scenario, open_engine, simulate
 from xbtwin.examples import examples
 from xbtwin.tolerance.runner import open_runner
 from xbtwin.tolerance.space import Space
+from xbtwin.tolerance.trial import run_chips
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
 
@@ -143,7 +144,9 @@ def monte_carlo() -> Iterator[Figure]:
     logging.getLogger("xbtwin").setLevel(logging.ERROR)  # its advice on a long wait
     work = scenario, space.names, space.samples(count, 0)
     with open_runner(1, None, "fewer runs") as alone, open_runner(2, None, "fewer runs") as pair:
-        rounds = [[_timed(partial(r.run, *work), 1)[0] for r in (alone, pair)] for _ in range(5)]
+        rounds = [
+            [_timed(partial(run_chips, r, *work), 1)[0] for r in (alone, pair)] for _ in range(5)
+        ]
     one = count / statistics.median(single for single, _ in rounds)
     gain = statistics.median(single / double for single, double in rounds)
     yield Figure("Inrush Monte Carlo, 20 ms each", f"{one:.0f} runs a second", "500", one >= 500)

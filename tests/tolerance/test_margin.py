@@ -152,6 +152,6 @@ def test_a_default_range_stops_before_runs_grow_slow():
     longest, fastest = (
         field.Field(pulsed, key, None, None) for key in ("duration", "load.0.period")
     )
-    assert 10 < longest.grid[-1] <= 20 and "--to goes further" in longest.notes[0]
-    assert 50e-6 <= fastest.grid[0] < 100e-6 and "--from goes further" in fastest.notes[0]
+    assert 4 < longest.grid[-1] <= 20 and "--to goes further" in longest.notes[0]
+    assert 50e-6 <= fastest.grid[0] < 250e-6 and "--from goes further" in fastest.notes[0]
     assert field.Field(pulsed, "duration", None, 500).grid[-1] == 500

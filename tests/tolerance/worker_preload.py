@@ -5,7 +5,8 @@ import signal
 from pathlib import Path
 
 from xbtwin.engines import native
-from xbtwin.tolerance import cluster, trial
+from xbtwin.tolerance import cluster
+from xbtwin.tolerance.task import Task
 
 
 def no_compiler(*_):
@@ -14,7 +15,7 @@ def no_compiler(*_):
 
 def dask_setup(worker):
     native._built = cluster.open_engine = no_compiler
-    run, log = trial.Task.run, Path("tasks")
+    run, log = Task.run, Path("tasks")
 
     def logged(task, captures, engine):
         with log.open("a") as file:
@@ -28,4 +29,4 @@ def dask_setup(worker):
                 os.kill(os.getpid(), signal.SIGKILL)
         return run(task, captures, engine)
 
-    trial.Task.run = logged
+    Task.run = logged

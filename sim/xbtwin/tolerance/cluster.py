@@ -17,7 +17,7 @@ from xbtwin_rtl.errors import ToolError
 
 from ..engines import Engine, open_engine
 from ..engines.native import NativeEngine, compiled_core
-from .trial import Captures, Outcome, Task
+from .task import Captures, Task
 
 #: How long to wait for the scheduler to answer, and for it to have a worker.
 CONNECT_SECONDS, WORKER_SECONDS = 10.0, 120.0
@@ -75,7 +75,7 @@ class Cluster:
         except Exception as error:
             raise self._failure(error) from error
 
-    def map(self, tasks: Sequence[Task], captures: Captures) -> Iterator[tuple[int, list[Outcome]]]:
+    def map(self, tasks: Sequence[Task], captures: Captures) -> Iterator[tuple[int, list[Any]]]:
         try:
             self._await_worker()
             if captures != self._captures:

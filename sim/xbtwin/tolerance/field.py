@@ -168,12 +168,15 @@ class Field:
     def _rounded(self, value: float) -> float:
         return float(round(value)) if self._key == "repeat" else float(f"{value:.7g}")
 
+    def middle(self, one: float, other: float) -> float:
+        return one if one == other else self._rounded((one + other) / 2)
+
     def boundary(
         self, good: float, bad: float, is_bad: Callable[[float], object]
     ) -> tuple[float, float]:
         """Bisect. Returns the last good value and the first bad one."""
         while abs(good - bad) > _PRECISION * max(self._scale(good), self._scale(bad)):
-            if (middle := self._rounded((good + bad) / 2)) in (good, bad):
+            if (middle := self.middle(good, bad)) in (good, bad):
                 break
             good, bad = (good, middle) if is_bad(middle) else (middle, bad)
         return good, bad

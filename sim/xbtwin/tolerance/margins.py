@@ -3,14 +3,14 @@
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..scenario.scenario import Scenario, as_scenario
 from .field import Field
-from .runner import Runner, open_runner
-from .search import Cause, Search
+from .runner import open_runner
+from .search import Cause
 from .space import Corner, corner_notes
+from .spans import End, Finder, Span
 from .spreads import SUPPLY_DOUBT, Spread
 from .trial import UNFINISHED, criterion
 
@@ -69,17 +69,6 @@ class Margin:
         return {"format": 1, **asdict(self), "assumed": assumed, "monotonic": self.monotonic}
 
 
-class _End(NamedTuple):
-    """The end of a passing span. `corner` fails at `beyond`, unless the search stops here."""
-
-    value: float
-    beyond: float | None
-    corner: Corner
-
-
-_Span = tuple[_End, _End]
-
-
 def margin(
     scenario: Scenario | str | os.PathLike[str],
     vary: str,
@@ -98,11 +87,11 @@ def margin(
     scenario = as_scenario(scenario, part)
     field = Field(scenario, vary, low, high)
     with open_runner(jobs, scheduler, "a narrower --from and --to") as runner:
-        finder = _Finder(runner, field)
-        spans = finder.passing((_End(field.grid[0], None, {}), _End(field.grid[-1], None, {})), {})
-        typical = finder.case(spans)
+        finder = Finder(runner, field)
+        spans = finder.passing((End(field.grid[0], None, {}), End(field.grid[-1], None, {})), {})
+        typical = _case(finder, field, spans)
         finder.stage = "Worst case"
-        worst = finder.case(finder.at_worst(spans))
+        worst = _case(finder, field, finder.at_worst(spans))
         searches = (finder.at(end) for span in worst.passing for end in span)
         doubt = any(each.needs_low_supply([{}, *each.mixed(each.limits())]) for each in searches)
         spreads = finder.at(field.grid[0]).space.spreads
@@ -135,6 +124,26 @@ def margin(
     )
 
 
+def _case(finder: Finder, field: Field, spans: Sequence[Span]) -> Case:
+    def cause(value: float, corner: Corner) -> Cause:
+        search = finder.at(value)
+        return search.cause(search.space.values(corner))
+
+    boundaries = [
+        Boundary(value, beyond, cause(beyond, corner))
+        for span in spans
+        for value, beyond, corner in span
+        if beyond is not None
+    ]
+    failure = None
+    if not spans:
+        search = finder.at(value := min(field.grid, key=field.distance))
+        corner = None if search.fails({}) else search.failure(search.limits())
+        failure = cause(value, corner or {})
+    passing = tuple((low.value, high.value) for low, high in spans)
+    return Case(passing, tuple(boundaries), failure if failure and failure.failure else None)
+
+
 def _unfinished(*cases: Case) -> list[str]:
     causes = [each.cause for case in cases for each in case.boundaries]
     causes += [case.failure for case in cases if case.failure]
@@ -155,75 +164,3 @@ def _counterpart(boundary: Boundary, typical: Case, worst: Case) -> Boundary | N
         and (each.fails_at > each.value) == (boundary.fails_at > boundary.value)
     ]
     return min(facing, key=lambda each: abs(each.value - boundary.value), default=None)
-
-
-class _Finder:
-    def __init__(self, runner: Runner, field: Field) -> None:
-        self._runner, self._field = runner, field
-        #: For the progress bar.
-        self.stage = "Typical part"
-        self._latest: tuple[float, Search] | None = None
-
-    def at(self, value: float) -> Search:
-        """Only the latest is kept, since each may hold a capture of its own."""
-        self._runner.activity = f"{self.stage} at {self._field.show(value)}"
-        if self._latest is None or self._latest[0] != value:
-            self._latest = value, Search(self._runner, self._field.at(value))
-        return self._latest[1]
-
-    def passing(self, span: _Span, corner: Corner) -> list[_Span]:
-        """The parts of `span` over which `corner` passes."""
-
-        def fails(value: float) -> bool:
-            return self.at(value).fails(corner)
-
-        def end(index: int, beyond: int, outermost: _End) -> _End:
-            if not 0 <= beyond < len(values):
-                return outermost
-            return _End(*self._field.boundary(values[index], values[beyond], fails), corner)
-
-        low, high = span[0].value, span[1].value
-        values = sorted({low, high, *(v for v in self._field.grid if low < v < high)})
-        spans = []
-        for failed, group in groupby(range(len(values)), lambda index: fails(values[index])):
-            if not failed:
-                first, last = min(indices := list(group)), max(indices)
-                spans.append((end(first, first - 1, span[0]), end(last, last + 1, span[1])))
-        return spans
-
-    def at_worst(self, spans: Sequence[_Span]) -> list[_Span]:
-        """Cut away what any corner fails, until none is found that fails at an end of a span."""
-        pending, settled, proven = list(spans), [], set()
-        while pending:
-            span = pending.pop()
-            probes = sorted(span, key=lambda end: end.beyond is None)
-            if (own := self._field.value) is not None and span[0].value < own < span[1].value:
-                probes.append(_End(own, None, {}))
-            for value, _, near in (probe for probe in probes if probe.value not in proven):
-                search = self.at(value)
-                if corner := search.failure(search.limits(), near):
-                    pending += self.passing(span, corner)
-                    break
-                proven.add(value)
-            else:
-                settled.append(span)
-        return sorted(settled, key=lambda span: span[0].value)
-
-    def case(self, spans: Sequence[_Span]) -> Case:
-        boundaries = [
-            Boundary(value, beyond, self._cause(beyond, corner))
-            for span in spans
-            for value, beyond, corner in span
-            if beyond is not None
-        ]
-        failure = None
-        if not spans:
-            search = self.at(value := min(self._field.grid, key=self._field.distance))
-            corner = None if search.fails({}) else search.failure(search.limits())
-            failure = self._cause(value, corner or {})
-        passing = tuple((low.value, high.value) for low, high in spans)
-        return Case(passing, tuple(boundaries), failure if failure and failure.failure else None)
-
-    def _cause(self, value: float, corner: Corner) -> Cause:
-        search = self.at(value)
-        return search.cause(search.space.values(corner))

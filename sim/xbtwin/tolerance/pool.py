@@ -20,7 +20,7 @@ from xbtwin_rtl.errors import ToolError
 
 from ..engines import open_engine
 from ..progress import listening
-from .trial import Captures, Outcome, Task
+from .task import Captures, Task
 
 #: A fork inherits the loaded model, where a fresh interpreter takes seconds. Only Linux's is safe.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
@@ -46,7 +46,7 @@ class Pool:
     def overhead(self) -> float:
         return 0.005 if self._workers else 0.1 if START_METHOD == "fork" else 4.0
 
-    def map(self, tasks: Sequence[Task], captures: Captures) -> Iterator[tuple[int, list[Outcome]]]:
+    def map(self, tasks: Sequence[Task], captures: Captures) -> Iterator[tuple[int, list[Any]]]:
         while len(self._workers) < min(self.count, len(tasks)):
             self._start()
         waiting, idle = list(range(len(tasks)))[::-1], list(self._workers)

@@ -1,26 +1,22 @@
-"""Sharing a batch of runs out as tasks. Where a chip is run has no bearing on its outcome."""
+"""Sharing a batch of work out as tasks. Where an item is done has no bearing on its answer."""
 
 import logging
 import math
 import multiprocessing
 import os
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
-from typing import Protocol
-
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any, Protocol
 
 from xbtwin_rtl.errors import InputError, require_extra
 
 from ..engines import Engine, open_engine
 from ..engines.kernel import compiled_loop
 from ..progress import announce, listening
-from ..scenario.scenario import Scenario
 from .pool import Pool
-from .trial import Captures, Outcome, Task
+from .task import Captures, Job, Task
 
 #: Long enough to hide the cost of sending a task, and short enough to keep workers evenly busy.
 _TASK_SECONDS = 0.1
@@ -37,72 +33,57 @@ class Workers(Protocol):
     def overhead(self) -> float:
         """The seconds of work under which a batch is done sooner without them."""
 
-    def map(self, tasks: Sequence[Task], captures: Captures) -> Iterator[tuple[int, list[Outcome]]]:
-        """Each task's index and outcomes, in any order."""
+    def map(self, tasks: Sequence[Task], captures: Captures) -> Iterator[tuple[int, list[Any]]]:
+        """Each task's index and answers, in any order."""
 
     def close(self) -> None: ...
 
 
 class Runner:
-    def __init__(self, engine: Engine, workers: Workers | None, remedy: str) -> None:
+    def __init__(self, engine: Engine, workers: Workers | None = None, remedy: str = "") -> None:
         self._engine, self._workers, self._remedy = engine, workers, remedy
-        self._runs, self._began, self._warned = 0, time.monotonic(), False
-        self._seconds_per_run = 0.0
+        self._began = time.monotonic()
+        #: The time of one item, by the type of its job.
+        self._seconds: defaultdict[type, float] = defaultdict(float)
         #: For the progress bar.
         self.activity = "Running"
 
-    def run(
-        self,
-        scenario: Scenario,
-        names: tuple[str, ...],
-        chips: ArrayLike,
-        most_events: int | None = None,
-    ) -> list[Outcome]:
-        """The outcome of `scenario` on each row of `chips`, whose columns are `names`."""
-        rows, light = np.asarray(chips, float), replace(scenario, captures={}, data={}, text=None)
-        outcomes: list[Outcome] = []
-        while (done := len(outcomes)) < len(rows):
-            if self._worth_sharing(len(rows) - done):
-                rest = Task(light, names, rows[done:], most_events)
-                return outcomes + self._share(rest, scenario.captures)
-            announce(self.activity, done / len(rows))
+    def map(self, job: Job, items: Any, captures: Captures) -> list[Any]:
+        """The answer of `job` for each of `items`, a list or an array."""
+        answers: list[Any] = []
+        while (done := len(answers)) < len(items):
+            seconds = self._seconds[type(job)]
+            if self._workers and (len(items) - done - 1) * seconds > self._workers.overhead:
+                return answers + self._share(Task(job, items[done:]), captures, seconds)
+            self._report(done / len(items))
             began = time.perf_counter()
             with listening(None):
-                task = Task(light, names, rows[done : done + 1], most_events)
-                outcomes += task.run(scenario.captures, self._engine)
-            self._seconds_per_run += (time.perf_counter() - began - self._seconds_per_run) / 4
-            self._count(1)
-        return outcomes
+                answers.append(job(items[done], captures, self._engine))
+            self._seconds[type(job)] += (time.perf_counter() - began - seconds) / 4
+        return answers
 
-    def _count(self, runs: int) -> None:
-        self._runs += runs
-        seconds = time.monotonic() - self._began
-        if seconds > _PATIENCE_SECONDS and not self._warned:
-            self._warned = True
+    def _report(self, share: float) -> None:
+        announce(self.activity, share)
+        if self._remedy and (seconds := time.monotonic() - self._began) > _PATIENCE_SECONDS:
             logging.getLogger("xbtwin").warning(
-                f"{self._runs:,} runs in {seconds:.0f} s so far, and the search for a worst case "
-                f"takes hundreds to thousands. For a quicker answer, give a shorter duration, or "
-                f"{self._remedy}."
+                f"{seconds:.0f} s so far: the search for a worst case takes hundreds to thousands "
+                f"of runs. For a quicker answer, give a shorter duration, or {self._remedy}."
             )
+            self._remedy = ""
 
-    def _worth_sharing(self, runs: int) -> bool:
-        workers = self._workers
-        return workers is not None and (runs - 1) * self._seconds_per_run > workers.overhead
-
-    def _share(self, whole: Task, captures: Captures) -> list[Outcome]:
+    def _share(self, whole: Task, captures: Captures, seconds: float) -> list[Any]:
         assert self._workers
-        total, start, tasks = len(whole.chips), 0, []
-        most = math.ceil(_TASK_SECONDS / self._seconds_per_run)
+        total, start, tasks = len(whole.items), 0, []
+        most = math.ceil(_TASK_SECONDS / seconds)
         while start < total:  # tasks shrink towards the end, so that the workers finish together
             size = min(most, math.ceil((total - start) / (2 * self._workers.count)))
-            tasks.append(whole._replace(chips=whole.chips[start : start + size]))
+            tasks.append(Task(whole.job, whole.items[start : start + size]))
             start += size
         finished, done = {}, 0
-        for index, outcomes in self._workers.map(tasks, captures):
-            finished[index], done = outcomes, done + len(outcomes)
-            announce(self.activity, done / total)
-            self._count(len(outcomes))
-        return [outcome for index in range(len(tasks)) for outcome in finished[index]]
+        for index, answers in self._workers.map(tasks, captures):
+            finished[index], done = answers, done + len(answers)
+            self._report(done / total)
+        return [answer for index in range(len(tasks)) for answer in finished[index]]
 
 
 @contextmanager

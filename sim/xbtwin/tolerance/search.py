@@ -6,13 +6,14 @@ spreads have to be widened before it does. At that edge, any step in a worse dir
 
 from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from xbtwin_rtl.parameters import KNOWN_SUPPLY
 
 from ..scenario.scenario import Scenario
 from .runner import Runner
 from .space import Chip, Corner, Space
-from .trial import Outcome
+from .trial import Outcome, run_chips
 
 #: A parameter and one of its limits, −1 or 1.
 Limit = tuple[str, int]
@@ -48,6 +49,13 @@ class Cause:
     override: Mapping[str, float]
 
 
+class NearMiss(NamedTuple):
+    """A corner that passes, up to this stretch of its spreads."""
+
+    corner: Corner
+    stretch: float
+
+
 class Search:
     """The corners of one scenario on one part. No chip is run twice."""
 
@@ -58,6 +66,8 @@ class Search:
         self._steering: dict[Chip, Outcome] = {}
         #: The chips that were run and lie within the limits.
         self.tried: dict[Chip, Outcome] = {}
+        #: The worst corner of each way of failing that `failure` followed in vain.
+        self.near_misses: list[NearMiss] = []
 
     def limits(self, tabled: bool = False) -> list[Limit]:
         """The limits that differ from the typical: all, or only those in the datasheet."""
@@ -80,18 +90,23 @@ class Search:
         """Run widened chips. One that would hiccup for hours is cut short, and steers nothing."""
         if new := [chip for chip in chips if chip not in self._steering]:
             most = _SPARE_EVENTS + 3 * self._run([self.space.chip({})])[0].events
-            outcomes = self._runner.run(self._scenario, self.space.names, new, most)
+            outcomes = run_chips(self._runner, self._scenario, self.space.names, new, most)
             for chip, outcome in zip(new, outcomes, strict=True):
-                self._steering[chip] = Outcome() if outcome.error else outcome
+                self._steering[chip] = Outcome(error=True) if outcome.error else outcome
 
     def _run(self, chips: Sequence[Chip]) -> list[Outcome]:
         new = [chip for chip in dict.fromkeys(chips) if chip not in self._known]
-        outcomes = self._runner.run(self._scenario, self.space.names, new)
+        outcomes = run_chips(self._runner, self._scenario, self.space.names, new)
         self._known.update(zip(new, outcomes, strict=True))
         return [self._known[chip] for chip in chips]
 
-    def fails(self, corner: Corner) -> bool:
-        return bool(self.outcomes([corner])[0].failure)
+    def fails(self, corner: Corner, stretch: float | None = None) -> bool:
+        return bool(self.outcomes([_stretched(corner, stretch) if stretch else corner])[0].failure)
+
+    def far_from_failing(self) -> bool:
+        """Whether every mixed corner passes even at the widest stretch."""
+        widened = [_stretched(each, _STRETCH) for each in self.mixed(self.limits())]
+        return all(outcome == Outcome() for outcome in self.outcomes(widened))
 
     def failing(self, corners: Sequence[Corner]) -> list[Corner]:
         outcomes = self.outcomes(corners)
@@ -113,7 +128,7 @@ class Search:
         if not worse:
             return None
         combined = {**corner, **dict(worse)}
-        return combined if self.fails(_stretched(combined, by)) else {**corner, **dict(worse[:1])}
+        return combined if self.fails(combined, by) else {**corner, **dict(worse[:1])}
 
     def failure(self, limits: Sequence[Limit], near: Corner | None = None) -> Corner | None:
         """A corner within `limits` that fails, looking first around `near`, which passes."""
@@ -139,17 +154,22 @@ class Search:
         """From a corner that fails when stretched, the one that needs the least stretch."""
         failing = _STRETCH
         while not self.fails(corner):
-            passing = 1.0
-            while failing - passing > _RESOLUTION:
-                middle = (passing + failing) / 2
-                if self.fails(_stretched(corner, middle)):
-                    failing = middle
-                else:
-                    passing = middle
+            passing = self.edge(corner, failing)
             if (worse := self.worsened(corner, limits, passing)) is None:
+                self.near_misses.append(NearMiss(corner, passing))
                 break
             corner, failing = worse, passing
         return corner
+
+    def edge(self, corner: Corner, failing: float) -> float:
+        """The widest stretch at which `corner` passes. It fails at `failing`."""
+        passing = 1.0
+        while failing - passing > _RESOLUTION:
+            middle = (passing + failing) / 2
+            passing, failing = (
+                (passing, middle) if self.fails(corner, middle) else (middle, failing)
+            )
+        return passing
 
     def needs_low_supply(self, corners: Sequence[Corner]) -> bool:
         """Whether any of these corners, which pass, does so only thanks to the assumed `v_min`."""

@@ -1,24 +1,19 @@
 """The task that every worker does: run a scenario on some chips, and say which fail and how."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any, NamedTuple
 
 from xbtwin_rtl.errors import InputError
 
-from ..captures import Capture
 from ..engines import Engine
 from ..engines.run import Run
 from ..results.caveats import overlooks_brownout
 from ..scenario.scenario import Scenario
 from ..vocabulary import TRIPS
-
-Captures = Mapping[int, Capture]
-
+from .runner import Runner
+from .task import Captures
 
 #: How the failure of a run that could not be finished starts.
 UNFINISHED = "could not be run"
@@ -33,26 +28,38 @@ class Outcome:
     events: int = field(default=0, compare=False)
 
 
-class Task(NamedTuple):
-    """The captures travel apart, since they are large and the same for many tasks."""
+class Trial(NamedTuple):
+    """A job whose items are chips: the values of `names`."""
 
     scenario: Scenario
     names: tuple[str, ...]
-    chips: NDArray[np.float64]
-    most_events: int | None = None
+    most_events: int | None
 
-    def run(self, captures: Captures, engine: Engine) -> list[Outcome]:
-        scenario, outcomes = self.scenario, []
-        for chip in self.chips.tolist():
-            override = scenario.spec.protector.override | dict(zip(self.names, chip, strict=True))
-            try:
-                values = scenario.part.values("typ", override)
-                variant = replace(scenario, values=values, captures=captures)
-                outcomes.append(_judge(variant, engine, self.most_events))
-            except InputError as error:
-                reason = str(error).removeprefix(f"{scenario.name}: ")
-                outcomes.append(Outcome(f"{UNFINISHED}: {reason}", error=True))
-        return outcomes
+    def __call__(self, chip: Sequence[float], captures: Captures, engine: Engine) -> Outcome:
+        scenario, own = self.scenario, dict(zip(self.names, map(float, chip), strict=True))
+        try:
+            values = scenario.part.values("typ", scenario.spec.protector.override | own)
+            variant = replace(scenario, values=values, captures=captures)
+            return _judge(variant, engine, self.most_events)
+        except InputError as error:
+            reason = str(error).removeprefix(f"{scenario.name}: ")
+            return Outcome(f"{UNFINISHED}: {reason}", error=True)
+
+
+def light(scenario: Scenario) -> Scenario:
+    """Without its captures and its file's content, to be sent to a worker."""
+    return replace(scenario, captures={}, data={}, text=None)
+
+
+def run_chips(
+    runner: Runner,
+    scenario: Scenario,
+    names: tuple[str, ...],
+    chips: Any,
+    most_events: int | None = None,
+) -> list[Outcome]:
+    """The outcome of `scenario` on each row of `chips`, whose columns are `names`."""
+    return runner.map(Trial(light(scenario), names, most_events), chips, scenario.captures)
 
 
 def criterion(scenario: Scenario) -> str:

@@ -17,7 +17,7 @@ from .runner import Runner, open_runner
 from .search import Cause, Limit, Search
 from .space import Corner, corner_notes
 from .spreads import Spread
-from .trial import Outcome, criterion
+from .trial import Outcome, criterion, run_chips
 
 _MOST_SAMPLES = 1_000_000
 #: Combinations to explain, beyond the parameters that decide alone.
@@ -178,7 +178,7 @@ def _sweep_part(runner: Runner, scenario: Scenario, count: int, seed: int) -> Pa
 
     runner.activity = f"{scenario.part.name}: samples"
     chips = space.samples(count, seed)
-    samples = Runs(chips, runner.run(scenario, space.names, chips))
+    samples = Runs(chips, run_chips(runner, scenario, space.names, chips))
 
     runner.activity = f"{scenario.part.name}: corners"
     causes, turns_on = _why_failing(search) if typical else _why_marginal(search, samples)
