@@ -16,7 +16,7 @@ SEEDS = int(os.environ.get("XBTWIN_MARGIN_SEEDS", "2"))
 @pytest.mark.parametrize("capacitance", [390e-6, 341e-6])
 def test_a_middling_cell_is_the_worst(capacitance):
     """After the 50 µs delay, V/R·exp(−t/RC) peaks at R = t/C. Only 340 µF or more reach 10 A."""
-    fixed = {"override": {"r_on": 0.04}}
+    fixed = {"override": {"r_on": 0.04, "r_on_rise": 1}}
     inrush = scenario({"capacitance": capacitance}, duration=2e-3, protector=fixed)
     result = margin(inrush, "cell.resistance", low=0.002, high=0.25, jobs=1)
 
@@ -27,7 +27,7 @@ def test_a_middling_cell_is_the_worst(capacitance):
     assert result.typical_case.passing == ((0.002, 0.25),)
     (_, start), (end, _) = result.worst_case.passing
     assert start < peak < end
-    assert (excess(start), excess(end)) == pytest.approx((0, 0), abs=1e-3)
+    assert (excess(start), excess(end)) == pytest.approx((0, 0), abs=5e-3)  # C1 takes 2 mA
 
 
 def random_case(draw):
