@@ -7,9 +7,10 @@ import shutil
 import pytest
 
 from xbtwin.cli import prove as command
-from xbtwin_rtl import Protector
-from xbtwin_rtl.formal.properties import COVERS, PROPERTIES, SOURCES
+from xbtwin_rtl import PARTS, Protector, protector
+from xbtwin_rtl.formal.properties import ASSERTIONS, COVERS, PROPERTIES, SOURCES
 from xbtwin_rtl.formal.runner import prove
+from xbtwin_rtl.formal.table import wrong_delays
 from xbtwin_rtl.formal.targets import core_target, exported_target
 
 RULES = [*(f"C{n}" for n in range(1, 5)), *(f"D{n}" for n in range(1, 13)), "T1", "T2", "T3"]
@@ -45,7 +46,7 @@ def test_everything_is_proved_and_every_cover_is_reached(cli, monkeypatch):
 
 
 def test_the_lists_miss_no_assertion_cover_or_rule():
-    assert len(PROPERTIES) == SOURCES["rules.svh"].count(": assert")
+    assert len(ASSERTIONS) == SOURCES["rules.svh"].count(": assert")
     uses = re.findall(r"`(?:STATE|CHARGE|MOVE|EVENT)\(", SOURCES["covers.svh"])
     assert len(set(COVERS)) == len(uses) + 1
     assert {rule for each in PROPERTIES for rule in each.rules} >= set(RULES)
@@ -101,6 +102,40 @@ def test_a_failure_exits_1_names_the_property_and_keeps_its_trace(cli, monkeypat
     status, out, _ = cli("prove", "-o", tmp_path / "für später")
     assert status == 1 and re.search(r"power_down_entry +failed +D5", out)
     assert "$enddefinitions" in (tmp_path / "für später/design1/trace0.vcd").read_text()
+    assert re.search(r"equals_amaranth +not inductive", out)
+
+
+def test_two_delays_swapped_in_the_design_fail(cli, monkeypatch):
+    def swapped(part, clock, fit=protector.fit_delays):
+        delays = fit(part, clock)
+        return delays._replace(t_dl=delays.t_iov, t_iov=delays.t_dl)
+
+    monkeypatch.setattr(protector, "fit_delays", swapped)
+    status, out, _ = cli("prove", "XB3306D", "--clock", "200kHz")
+    assert status == 1 and re.search(r"delays_match_table +failed", out)
+    assert "t_dl takes 10 ms, but its typical value is 40 ms" in out
+
+
+@pytest.mark.parametrize("part", ["XB3306D", "XB6096J2SV"])
+def test_self_recovery_inverted_in_the_design_fails(tmp_path, part):
+    design = Protector(part, 32_768)
+    design.self_recovery = not design.self_recovery
+    outcome = prove(exported_target(design), tmp_path)
+    assert "overdischarge_release" in with_verdict(outcome, "failed", "not inductive")
+
+
+@pytest.mark.parametrize(
+    ("name", "clock", "right"),
+    [
+        ("t_iov", 200e3, 2000),  # 10 ms
+        ("t_short", 32_768, 2),  # 75 µs is 2.46 cycles
+        ("t_short", 20e3, 1),  # 1.5 cycles, but 2 and the synchronisers would pass 180 µs
+    ],
+)
+def test_the_table_allows_one_count_only(name, clock, right):
+    tried = range(right - 3, right + 4)
+    part = PARTS["XB3306D"]
+    assert [n for n in tried if not list(wrong_delays(part, clock, {name: n}))] == [right]
 
 
 def test_one_export_can_be_proved_alone(cli):

@@ -11,17 +11,25 @@ SOURCES = {
 
 
 class Property(NamedTuple):
-    """An assertion of rules.svh. `rules` names the rules of which it is evidence, if any."""
+    """One thing that is proved. `rules` names the rules of which it is evidence, if any."""
 
     name: str
     rules: tuple[str, ...]
     claim: str
 
 
-PROPERTIES = tuple(
+ASSERTIONS = tuple(
     Property(name, tuple(re.findall(r"\w+", rules)), claim)
     for rules, claim, name in re.findall(r"//: (.*?): (.*)\n *(\w+): assert", SOURCES["rules.svh"])
 )
+#: Two more for an export, which tie its assertions to the part and to the engines' core.
+MATCHES_TABLE = Property(
+    "delays_match_table", (), "Each delay is the nearest to typical that the part's limits allow."
+)
+EQUALS_AMARANTH = Property(
+    "equals_amaranth", (), "The export is equivalent to the Amaranth design."
+)
+PROPERTIES = (*ASSERTIONS, MATCHES_TABLE, EQUALS_AMARANTH)
 #: The names of the covers.
 COVERS = tuple(
     by_macro or plain

@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 from ..errors import ToolError
 from ..ports import COMPARATORS
 from ..yowasp import run_tool
-from .properties import COVERS, PROPERTIES, SOURCES
+from .equivalence import equals_netlist
+from .properties import ASSERTIONS, COVERS, EQUALS_AMARANTH, MATCHES_TABLE, SOURCES
 from .targets import Target
 
 #: failed: there is a counterexample. not inductive: it breaks in the induction step, as a fault
@@ -33,7 +34,7 @@ class Outcome(NamedTuple):
 
 
 def prove(target: Target, folder: Path, mode: Literal["prove", "cover"] = "prove") -> Outcome:
-    """Prove the properties by induction, or reach the covers. Logs and traces stay in `folder`."""
+    """Prove the assertions by induction, or reach the covers. Logs and traces stay in `folder`."""
     folder.mkdir(parents=True, exist_ok=True)
     macros = {"COMPARATORS": ", ".join(COMPARATORS), **target.macros}
     files = {
@@ -60,7 +61,7 @@ def prove(target: Target, folder: Path, mode: Literal["prove", "cover"] = "prove
     failed, open_ = named(r"basecase: .* Assert failed in"), named("Assert failed in")
     model = (folder / "proof/model/design_smt2.smt2").read_text(encoding="utf-8")
     checked = set(re.findall(r"; yosys-smt2-assert \d+ (\w+)", model))
-    for name, _, _ in PROPERTIES:
+    for name, _, _ in ASSERTIONS:
         if target.exported and name == "idle_sound":  # the export has no such port
             continue
         if name not in checked:
@@ -71,6 +72,16 @@ def prove(target: Target, folder: Path, mode: Literal["prove", "cover"] = "prove
             verdicts[name] = "failed" if name in failed else "not proved"
         else:
             verdicts[name] = "not inductive" if name in open_ else "not proved"
+    return Outcome(target.title, verdicts)
+
+
+def verify(target: Target, folder: Path) -> Outcome:
+    """Prove the assertions, and of an export also its delays and its equivalence."""
+    verdicts = dict(prove(target, folder).verdicts)
+    if target.exported:
+        same = equals_netlist(target.netlist, target.verilog, target.top, folder)
+        verdicts[MATCHES_TABLE.name] = "failed" if target.faults else "proved"
+        verdicts[EQUALS_AMARANTH.name] = "proved" if same else "not inductive"
     return Outcome(target.title, verdicts)
 
 

@@ -10,18 +10,25 @@ from ..export import export_files
 from ..export.bundle import MODULE, MODULE_FILE
 from ..notation import format_si
 from ..ports import COMPARATORS
-from ..protector import CLOCK_RANGE, Protector, fit_delays
+from ..protector import CLOCK_RANGE, Protector
 from ..verilog import SIMULATION_TOP, simulation_verilog
+from .equivalence import netlist_of
+from .table import specified_options, wrong_delays
 
 
 class Target(NamedTuple):
-    """`registers` maps the harness's names to the design's; `macros` are harness.sv's."""
+    """`registers` maps the harness's names to the design's; `macros` are harness.sv's.
+
+    An export also has Amaranth's `netlist`, and `faults`: how its delays differ from the table.
+    """
 
     title: str
     top: str
     verilog: str
     registers: Mapping[str, str]
     macros: Mapping[str, object]
+    netlist: str = ""
+    faults: tuple[str, ...] = ()
 
     @property
     def exported(self) -> bool:
@@ -55,13 +62,14 @@ def exported_target(protector: Protector) -> Target:
     registers |= {f"{name}_count": f"{name}_count" for name in delays}
     verilog = export_files(protector)[MODULE_FILE]
     bits = max(delays.values()).bit_length() + 3
+    options = specified_options(protector.part)
     macros = {
         "EXPORTED": "",
         "BITS": bits,
         "COUNTS": " ".join(
             f"wire {rest}" for rest in re.findall(r"reg (signed .*_count;)", verilog)
         ),
-        "CONSTANTS": f"wire self_recovery = {int(protector.self_recovery)}; "
+        "CONSTANTS": "".join(f"wire {name} = {level}; " for name, level in options.items())
         + " ".join(f"wire signed [`BITS-1:0] {n} = {bits}'d{v};" for n, v in delays.items()),
         "PIN_CONNECTIONS": ", ".join(
             f".{name}(pins[{bit}])" for bit, name in enumerate(reversed(COMPARATORS))
@@ -69,7 +77,8 @@ def exported_target(protector: Protector) -> Target:
         "STEPS": _steps("{0}_count + {0} - 1"),
     }
     title = f"{protector.part.name} at {format_si(protector.clock, 'Hz', 9)}"
-    return Target(title, MODULE, verilog, registers, macros)
+    faults = tuple(wrong_delays(protector.part, protector.clock, delays))
+    return Target(title, MODULE, verilog, registers, macros, netlist_of(protector), faults)
 
 
 def default_targets() -> list[Target]:
@@ -78,7 +87,8 @@ def default_targets() -> list[Target]:
     choices += [(PARTS["XB3306D"], clock) for clock in CLOCK_RANGE]
     distinct: dict[object, Target] = {}
     for part, clock in choices:
-        logic = fit_delays(part, clock), part.values()["self_recovery"]
+        delays = (part.rows[name][:3] for name in Delays._fields)
+        logic = (clock, *delays, *specified_options(part).values())
         if logic not in distinct:
             distinct[logic] = exported_target(Protector(part, clock))
     return [core_target(), *distinct.values()]

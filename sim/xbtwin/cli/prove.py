@@ -13,7 +13,7 @@ from xbtwin_rtl import InputError, Protector
 from xbtwin_rtl.errors import require_extra
 from xbtwin_rtl.files import atomic_path
 from xbtwin_rtl.formal.properties import PROPERTIES
-from xbtwin_rtl.formal.runner import Outcome, prove
+from xbtwin_rtl.formal.runner import Outcome, prove, verify
 from xbtwin_rtl.formal.targets import Target, default_targets, exported_target
 from xbtwin_rtl.yowasp import run_tool, tool_path
 
@@ -68,7 +68,10 @@ def run(args: argparse.Namespace) -> int:
     reached = {name: v == "reached" for outcome in covers for name, v in outcome.verdicts.items()}
     if args.json:
         properties = [{**each._asdict(), "verdict": verdict} for each, verdict in verdicts.items()]
-        designs = [{"design": p.title, "ok": p.ok, "verdicts": p.verdicts} for p in proofs]
+        designs = [
+            {"design": p.title, "ok": p.ok, "verdicts": p.verdicts, "faults": target.faults}
+            for p, target in zip(proofs, targets, strict=True)
+        ]
         print_json({"ok": ok, "properties": properties, "designs": designs, "covers": reached})
         return 0 if ok else 1
 
@@ -78,6 +81,9 @@ def run(args: argparse.Namespace) -> int:
     )
     print()
     print_table(["Design", "Result"], ([proof.title, _summary(proof)] for proof in proofs))
+    for target in targets:
+        for fault in target.faults:
+            print(f"{target.title}: {fault}.")
     if reached:
         missed = ", ".join(name for name, hit in reached.items() if not hit)
         print(f"\nCovers: {sum(reached.values())} of {len(reached)} reached.", end="")
@@ -98,7 +104,7 @@ def _prove_all(targets: list[Target], folder: Path) -> tuple[list[Outcome], list
         pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
         try:
             proofs = [
-                pool.submit(prove, target, folder / f"design{number}")
+                pool.submit(verify, target, folder / f"design{number}")
                 for number, target in enumerate(targets, 1)
             ]
             # An export's delays are too long for a search to reach every state.

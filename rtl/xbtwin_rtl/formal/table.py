@@ -1,0 +1,44 @@
+"""What a part's table says that its export must do.
+
+This shares no code with `Protector`, on purpose. A proof that took its delays and options from the
+design would hold for a design with the wrong ones.
+"""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from ..notation import format_si
+from ..part import Part, Row
+
+#: The edges by which the proof's harness delays the inputs, as the synchronisers do.
+_LAG = 2
+
+
+def specified_options(part: Part) -> dict[str, int]:
+    """The options, read from the rows."""
+    return {"self_recovery": int(bool(part.rows["self_recovery"].typ))}
+
+
+def wrong_delays(part: Part, clock: float, cycles: Mapping[str, int]) -> Iterator[str]:
+    """A sentence for each of `cycles` that is not the best whole number for its row."""
+    for name, count in cycles.items():
+        row = part.rows[name]
+        if not _is_best(count, row, clock):
+            took, typical = (format_si(each or 0, "s") for each in (count / clock, row.typ))
+            yield f"{name} takes {took}, but its typical value is {typical}"
+
+
+def _is_best(count: int, row: Row, clock: float) -> bool:
+    """Whether `count` responds within the limits, and no count that does is nearer the typical."""
+    least, typical, most = (
+        None if seconds is None else round(Fraction(seconds) * Fraction(clock), 6)
+        for seconds in row[:3]
+    )
+    assert typical is not None
+
+    def allowed(n: int) -> bool:
+        # An input changes at any time between two edges, so the response is uncertain by one.
+        return n >= 1 and n + _LAG - 1 >= (least or 0) and (most is None or n + _LAG <= most)
+
+    nearer = [n for n in (count - 1, count + 1) if abs(n - typical) < abs(count - typical)]
+    return allowed(count) and not any(map(allowed, nearer))
