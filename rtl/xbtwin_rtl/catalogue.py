@@ -1,5 +1,8 @@
 """The ten parts, row by row from XySemi's five datasheets. Rows are (min, typ, max, condition)."""
 
+import functools
+import logging
+
 from .errors import InputError, suggest
 from .part import Part, Row, make_part
 
@@ -157,10 +160,29 @@ PARTS = {
     )
 }
 
+#: Names on schematics that no datasheet has. A final S is no SV.
+_BOARD_NAMES = {"XB6096I2S": "XB6096I2"}
+
 
 def get_part(name: str) -> Part:
-    """The catalogue's part of that name, in any letter case."""
+    """The catalogue's part of that name, in any letter case.
+
+    A name that board makers use for a part is accepted too, with a logged warning.
+    """
+    key = name.strip().upper()
+    if key in _BOARD_NAMES:
+        _notice(key)
     try:
-        return PARTS[name.strip().upper()]
+        return PARTS[_BOARD_NAMES.get(key, key)]
     except KeyError:
         raise InputError(f"unknown part {name!r}. {suggest(name, PARTS)}") from None
+
+
+@functools.cache  # once, though a sweep asks many times
+def _notice(name: str) -> None:
+    logging.getLogger(__package__).warning(
+        "%s is not in the datasheet's ordering table, so it is read as the %s. Only the parts "
+        "that end in SV need a charger after overdischarge.",
+        name,
+        _BOARD_NAMES[name],
+    )

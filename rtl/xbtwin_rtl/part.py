@@ -1,6 +1,7 @@
 """A part: its tabled rows, completed by derived and assumed ones, and their values in one run."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -66,6 +67,21 @@ ASSUMED = {
 OPTIONAL = ("i_short_low", *ACTS_THROUGH)
 
 
+def printable(text: str) -> str:
+    """`text`, unless it has a control character, which could rewrite the user's terminal."""
+    for character in text:
+        if not character.isprintable() and unicodedata.category(character) != "Zs":
+            raise InputError(f"it has the control character U+{ord(character):04X}. Remove it.")
+    return text
+
+
+def part_name(text: str) -> str:
+    """`text`, if it can be a part's name."""
+    if not printable(text).strip():
+        raise InputError('it is empty. Give the part a name, such as "XB8089D".')
+    return text
+
+
 @dataclass(frozen=True)
 class Part:
     """A protector. `rows` holds every parameter it has, `ratings` its absolute maxima."""
@@ -74,6 +90,12 @@ class Part:
     package: str
     rows: Mapping[str, Row]
     ratings: Mapping[str, Row]
+
+    def __post_init__(self) -> None:
+        try:
+            part_name(self.name)
+        except InputError as error:
+            raise InputError(f"the part's name: {error}") from None
 
     def derivations(self, override: Mapping[str, float]) -> dict[str, Derivation]:
         """How each parameter that is neither given nor overridden comes from the others."""

@@ -1,5 +1,9 @@
 """The catalogue against a second entry of the datasheets' tables, made without sight of it."""
 
+import dataclasses
+import subprocess
+import sys
+
 import pytest
 
 from xbtwin_rtl import PARTS, InputError
@@ -243,3 +247,16 @@ def test_an_override_changes_itself_and_what_derives_from_it(name, corner, overr
 def test_an_unknown_or_contradictory_override_is_refused(override, blamed):
     with pytest.raises(InputError, match=f"^{blamed}"):
         PARTS["XB5609A"].values("typ", override)
+
+
+@pytest.mark.parametrize("name", ["", "  ", "XB\x1b[2J", "XB\n1", "XB\u202e1"])
+def test_a_name_that_is_empty_or_has_a_control_character_is_refused(name):
+    with pytest.raises(InputError, match=r"^the part's name: it"):
+        dataclasses.replace(PARTS["XB3306D"], name=name)
+
+
+def test_the_board_makers_name_resolves_with_a_notice():
+    command = [sys.executable, "-m", "xbtwin", "parts", "xb6096i2s"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
+    assert done.stdout.startswith("XB6096I2, ")
+    assert done.stderr.count("xbtwin: XB6096I2S is not in the datasheet") == 1

@@ -1,7 +1,6 @@
 """Part files: a sibling of the catalogue's parts, described in TOML."""
 
 import json
-import unicodedata
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +10,7 @@ from pydantic import Field
 from xbtwin_rtl.catalogue import get_part
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.parameters import PARAMETERS, RATINGS, Parameter
-from xbtwin_rtl.part import ACTS_THROUGH, Part, Row, make_part
+from xbtwin_rtl.part import ACTS_THROUGH, Part, Row, make_part, part_name, printable
 
 from .fields import FieldError, Table, ranged, read_parameter, read_toml, reading, validate
 
@@ -28,19 +27,13 @@ Format = Annotated[int, reading(read_format, {"const": 1})]
 
 
 def _read_text(value: object) -> str:
-    """Text that is safe to print: a control character could rewrite the user's terminal."""
     if not isinstance(value, str):
         raise InputError("must be text. Put it in quotes.")
-    for character in value:
-        if not character.isprintable() and unicodedata.category(character) != "Zs":
-            raise InputError(f"it has the control character U+{ord(character):04X}. Remove it.")
-    return value
+    return printable(value)
 
 
 def _read_name(value: object) -> str:
-    if not (name := _read_text(value)).strip():
-        raise InputError('it is empty. Give the part a name, such as "XB8089D".')
-    return name
+    return part_name(_read_text(value))
 
 
 def _read_row(entry: object, read: Callable[[object], float]) -> Row:
