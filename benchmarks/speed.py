@@ -25,9 +25,9 @@ from lean_spice import run_lean
 from peers import run_thevenin
 from xbtwin import Scenario, load_scenario, open_engine, simulate
 from xbtwin.examples import examples
-from xbtwin.tolerance.runner import open_runner
 from xbtwin.tolerance.space import Space
 from xbtwin.tolerance.trial import run_chips
+from xbtwin.workers.runner import open_runner
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
 

@@ -91,9 +91,9 @@ def test_threads_may_run_at_once():
     ("name", "options", "message"),
     [
         ("nativ", {}, "Did you mean native?"),
-        ("board", {}, "needs --port"),
-        (None, {"port": "virtual"}, "Add --engine board"),
-        ("native", {"simulator": "icarus"}, "Add --engine cocotb"),
+        ("board", {}, "needs `port`"),
+        (None, {"port": "virtual"}, "Add `engine` board"),
+        ("native", {"simulator": "icarus"}, "Add `engine` cocotb"),
     ],
 )
 def test_a_wrong_choice_of_engine(name, options, message):

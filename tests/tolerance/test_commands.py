@@ -8,7 +8,7 @@ import pytest
 
 from tolerance.circuits import INRUSH, TYPICAL_CAPACITOR, WORST_CAPACITOR
 from xbtwin import limits
-from xbtwin.tolerance import runner
+from xbtwin.workers import runner
 
 #: Under the XB3306D's typical 3.3 A, and over a quarter of its range from 2.5 A to 4.1 A.
 STEADY = """
@@ -184,7 +184,10 @@ def test_a_long_wait_is_explained_once(cli, monkeypatch, caplog):
         ("sweep s.toml --samples many", "invalid int"),
         ("sweep s.toml --seed -1", "Give 0 or more"),
         ("sweep s.toml --jobs 0", "Give a count from 1"),
-        ("sweep s.toml --jobs 2 --scheduler tcp://127.0.0.1:0", "Keep one of the two"),
+        (
+            "sweep s.toml --jobs 2 --scheduler tcp://127.0.0.1:0",
+            "--jobs has no effect with --scheduler",
+        ),
         ("sweep s.toml --scheduler ''", "tcp://HOST:8786"),
         ("sweep s.toml --parts XB3306", "XB3306D"),
         ("sweep s.toml --parts ,", "Give all, or names"),

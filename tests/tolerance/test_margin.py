@@ -12,7 +12,6 @@ from tolerance.circuits import (
     scenario,
 )
 from xbtwin import InputError, simulate
-from xbtwin.scenario.spec import json_schema
 from xbtwin.tolerance import field, margin
 
 
@@ -109,15 +108,24 @@ def test_the_scale_of_a_capture(tmp_path):
     assert (result.typical, result.worst) == pytest.approx((6.6, 5), rel=1e-4)
 
 
-def test_every_quantity_of_the_format_has_a_unit():
-    def takes_quantity(schema):
-        options = schema.get("anyOf", [schema])
-        return any("number" in each.get("type", ()) for each in options)
-
-    schema = json_schema()
-    tables = [schema, *schema["$defs"].values()]
-    keys = {key for t in tables for key, each in t["properties"].items() if takes_quantity(each)}
-    assert "esr" in keys and keys <= field._UNITS.keys()
+@pytest.mark.parametrize(
+    ("path", "unit"),
+    [
+        ("ambient.1.0", "s"),
+        ("ambient.1.1", "°C"),
+        ("cell.ocv.1.0", ""),
+        ("cell.ocv.1.1", "V"),
+        ("cell.rc.0.tau", "s"),
+        ("cell.capacity", "C"),
+        ("load.0.uvlo.1", "V"),
+        ("protector.override.theta_ja", "K/W"),
+    ],
+)
+def test_a_fields_unit_comes_from_the_format(path, unit):
+    cell = {"capacity": "1 Ah", "soc": 0.5, "ocv": [[0, 3], [1, 4.2]]}
+    cell["rc"] = [{"resistance": 0.01, "tau": 1}]
+    board = scenario({"current": 1, "uvlo": [2, 3]}, cell=cell, ambient=[[0, 25], [1, 30]])
+    assert field.Field(board, path, None, None).unit == unit
 
 
 @pytest.mark.parametrize(
@@ -136,7 +144,7 @@ def test_every_quantity_of_the_format_has_a_unit():
         ("", {}, "no such field"),
         ("load", {}, "it is a list"),
         ("cell.soc", {}, "cell.capacity: missing"),
-        ("load.0.capacitance", {"low": "3 V"}, '--from: "3 V" is not a capacitance'),
+        ("load.0.capacitance", {"low": "3 V"}, '`low`: "3 V" is not a capacitance'),
         ("load.0.capacitance", {"low": -1}, "negative"),
         ("load.0.capacitance", {"low": 1, "high": 1}, "Give a range"),
     ],
@@ -152,6 +160,6 @@ def test_a_default_range_stops_before_runs_grow_slow():
     longest, fastest = (
         field.Field(pulsed, key, None, None) for key in ("duration", "load.0.period")
     )
-    assert 4 < longest.grid[-1] <= 20 and "--to goes further" in longest.notes[0]
-    assert 50e-6 <= fastest.grid[0] < 250e-6 and "--from goes further" in fastest.notes[0]
+    assert 4 < longest.grid[-1] <= 20 and "to go further" in longest.notes[0]
+    assert 50e-6 <= fastest.grid[0] < 250e-6 and "to go further" in fastest.notes[0]
     assert field.Field(pulsed, "duration", None, 500).grid[-1] == 500

@@ -24,10 +24,13 @@ def corner(space, **reaches):
     return dict(zip(space.names, space.chip(space.values(reaches)), strict=True))
 
 
-def test_any_four_parameters_meet_in_every_combination():
-    bits = np.array(covering_array(len(PARAMETERS))) > 0
-    for four in itertools.combinations(range(len(PARAMETERS)), 4):
-        assert len(set((bits[:, four] @ [1, 2, 4, 8]).tolist())) == 16
+@pytest.mark.parametrize("columns", [31, 43, 47, max(59, len(PARAMETERS))])
+def test_any_four_parameters_meet_in_every_combination(columns):
+    """The design is cyclic, so the first of the four may be column 0."""
+    bits = (np.array(covering_array(columns)) > 0).astype(np.int32)
+    fours = np.array([(0, *rest) for rest in itertools.combinations(range(1, columns), 3)])
+    patterns = sum(bits[:, fours[:, place]] << place for place in range(4))
+    assert (np.bitwise_or.reduce(1 << patterns) == 0xFFFF).all()
 
 
 def test_samples_are_uniform_between_the_limits():

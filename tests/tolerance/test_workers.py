@@ -13,7 +13,8 @@ import pytest
 from support import need_module
 from tolerance.circuits import inrush, scenario
 from xbtwin.progress import listening
-from xbtwin.tolerance import margin, pool, sweep, trial
+from xbtwin.tolerance import margin, sweep, trial
+from xbtwin.workers import pool
 from xbtwin_rtl.errors import ToolError
 
 LOOPBACK = "127.0.0.1"
@@ -129,11 +130,11 @@ def test_a_cluster_gives_the_same_although_a_worker_is_killed(
     assert margin(*arguments, scheduler=address).to_dict() == margin(*arguments, jobs=1).to_dict()
 
     with monkeypatch.context() as patch:
-        patch.setattr("xbtwin.tolerance.cluster.SOURCES", "other code")
+        patch.setattr("xbtwin.workers.cluster.SOURCES", "other code")
         with pytest.raises(ToolError, match="a worker runs other xbtwin code"):
             sweep(replay, scheduler=address)
 
-    monkeypatch.setattr("xbtwin.tolerance.cluster.WORKER_SECONDS", 0.2)
+    monkeypatch.setattr("xbtwin.workers.cluster.WORKER_SECONDS", 0.2)
     (tmp_path / "kill one").touch()
     with pytest.raises(ToolError, match="has no workers"):
         sweep(replay, scheduler=address)
@@ -141,7 +142,7 @@ def test_a_cluster_gives_the_same_although_a_worker_is_killed(
 
 def test_the_digest_follows_every_source_file_and_nothing_else(tmp_path):
     need_module("distributed")
-    from xbtwin.tolerance.cluster import source_digest
+    from xbtwin.workers.cluster import source_digest
 
     def digest_after(name, content, root="here"):
         path = tmp_path / root / "package" / name
@@ -157,7 +158,7 @@ def test_the_digest_follows_every_source_file_and_nothing_else(tmp_path):
 
 
 def test_a_scheduler_that_goes_away_is_an_error(replay, dask_cluster, monkeypatch):
-    from xbtwin.tolerance import cluster as module
+    from xbtwin.workers import cluster as module
 
     cluster, _ = dask_cluster
     send = module.Cluster._send
@@ -175,7 +176,7 @@ def test_a_scheduler_that_goes_away_is_an_error(replay, dask_cluster, monkeypatc
 
 def test_no_scheduler_at_the_address(replay, monkeypatch):
     need_module("distributed")
-    monkeypatch.setattr("xbtwin.tolerance.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("xbtwin.workers.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:
         reserved.bind((LOOPBACK, 0))
         with pytest.raises(ToolError, match="no Dask scheduler answers"):

@@ -5,8 +5,8 @@ import signal
 from pathlib import Path
 
 from xbtwin.engines import native
-from xbtwin.tolerance import cluster
-from xbtwin.tolerance.task import Task
+from xbtwin.workers import cluster
+from xbtwin.workers.task import Task
 
 
 def no_compiler(*_):

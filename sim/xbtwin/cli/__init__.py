@@ -10,6 +10,7 @@ import importlib
 import io
 import logging
 import os
+import re
 import sys
 from collections.abc import Sequence
 
@@ -53,7 +54,8 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         if name == chosen:
             module = importlib.import_module(f"{__name__}.{name}")
             module.add_arguments(command)
-            command.set_defaults(run=module.run)
+            flags = {each.dest: each.option_strings[-1:] for each in command._actions}
+            command.set_defaults(run=module.run, flags=flags)
     return parser
 
 
@@ -87,5 +89,7 @@ def _dispatch(argv: Sequence[str]) -> int:
     try:
         return int(args.run(args))
     except XbtwinError as error:
-        print(f"xbtwin: error: {error}", file=sys.stderr)
+        # The library names an argument as `low`. Here the user knows it as --from.
+        message = re.sub(r"`(\w+)`", lambda word: (args.flags.get(word[1]) or word)[0], str(error))
+        print(f"xbtwin: error: {message}", file=sys.stderr)
         return 2

@@ -22,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..tolerance import margin, text
+    from ..reports.tolerance import text
+    from ..tolerance import margin
 
     with progress_bar():
         result = margin(

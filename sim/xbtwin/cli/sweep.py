@@ -76,17 +76,17 @@ def run(args: argparse.Namespace) -> int:
 
 def _write_outputs(args: argparse.Namespace, result: "Sweep") -> None:
     if args.csv:
-        from ..tolerance.table import write_csv
+        from ..reports.tolerance.table import write_csv
 
         write_csv(result, args.csv)
     if args.plot:
-        from ..tolerance.plot import write_plot
+        from ..reports.tolerance.plot import write_plot
 
         write_plot(result, f"{Path(args.scenario).name} over the tolerances", args.plot)
 
 
 def _print(result: "Sweep", scenario: "Scenario", parts: Iterable[str]) -> None:
-    from ..tolerance import text
+    from ..reports.tolerance import text
 
     options = {name: name for name in result.parts if name != scenario.part.name}
     for word in (word for word in parts if word.lower() != "all"):

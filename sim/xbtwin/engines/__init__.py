@@ -18,9 +18,9 @@ def open_engine(
     `simulator` is "verilator" or "icarus", for `cocotb`. `port` is for `board`.
     """
     if port is not None and name != "board":
-        raise InputError("--port is for the board engine. Add --engine board.")
+        raise InputError("`port` is for the board engine. Add `engine` board.")
     if simulator is not None and name != "cocotb":
-        raise InputError("--simulator is for the cocotb engine. Add --engine cocotb.")
+        raise InputError("`simulator` is for the cocotb engine. Add `engine` cocotb.")
     match name:
         case None:
             try:
@@ -43,7 +43,7 @@ def open_engine(
             return CocotbEngine(simulator)
         case "board":
             if port is None:
-                raise InputError("the board engine needs --port DEVICE, or --port virtual.")
+                raise InputError("the board engine needs `port` DEVICE, or `port` virtual.")
             from .board import BoardEngine
 
             return BoardEngine(port)

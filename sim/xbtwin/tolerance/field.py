@@ -1,8 +1,9 @@
 """A numeric field of a scenario: its unit, its value, and the values to try in it."""
 
+import functools
 import math
-import re
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -10,30 +11,15 @@ from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
-from ..scenario.attachments import Load
 from ..scenario.scenario import Scenario
+from ..scenario.spec import json_schema
 from ..units import parse_quantity
 
-#: By the end of the path, with N for each index.
-_UNITS = {
-    key: unit
-    for unit, keys in {
-        "s": "duration tau on off period width min_off ambient.N.0 voltage.N.0",
-        "°C": "ambient ambient.N.1",
-        "Ω": "r1 resistance esr",
-        "F": "c1 capacitance",
-        "C": "capacity",
-        "V": "voltage recharge uvlo.0 uvlo.1 voltage.N.1 ocv.N.1",
-        "A": "current self_discharge termination",
-        "W": "power",
-        "Hz": "sample_rate",
-        "": "soc scale repeat ocv.N.0",
-    }.items()
-    for key in keys.split()
-}
 #: What a default range covers at least, in even steps or in even ratios.
 _STEPS = {"V": (0.0, 6.0), "°C": (-55.0, 200.0), "": (0.0, 1.0)}
 _RATIOS = {"F": (1e-6, 1.0), "Ω": (1e-3, 1e3), "A": (1e-3, 200.0), "W": (1e-3, 500.0)}
+#: A plain number that may be larger than this is a factor or a count.
+_LARGEST_FRACTION = 2
 _REACH, _POINTS, _POINTS_PER_DECADE = 1000.0, 52, 6
 #: A boundary is found to this share of its value, or of the range if that is in even steps.
 _PRECISION = 1e-5
@@ -49,15 +35,17 @@ class Field:
         self, scenario: Scenario, path: str, low: float | str | None, high: float | str | None
     ) -> None:
         self._scenario, self.path = scenario, path
-        self._key = re.sub(r"\.\d+(?=\.\d+$)", ".N", re.sub(r"^.*\.(?=[a-z])", "", path))
+        self._key = next((key for key in path.split(".")[::-1] if not key.isdigit()), "")
         #: The scenario's own value, if it has one.
         self.value = self._read()
-        overrides = path.startswith("protector.override.")
-        self.unit = PARAMETERS[self._key].unit if overrides else _UNITS[self._key]
+        schema = self._schema()
+        self.unit, self._whole = schema["x-unit"], "integer" in schema["type"]
+        self._negative = schema.get("maximum", math.inf) <= 0
 
-        self._by_ratio = self.unit not in _STEPS or self._key in ("scale", "repeat")
+        factor = self.unit == "" and schema.get("maximum", math.inf) > _LARGEST_FRACTION
+        self._by_ratio = self.unit not in _STEPS or factor
         least, most = self._default_range()
-        first, last = self._option("--from", low), self._option("--to", high)
+        first, last = self._option("`low`", low), self._option("`high`", high)
         if first is not None and last is not None:
             least, most = sorted((first, last))
         elif first is not None:
@@ -65,12 +53,12 @@ class Field:
         elif last is not None:
             least, most = least if least < last else last - abs(last), last
         if least == most:
-            raise InputError(f"--from and --to: both are {self.show(least)}. Give a range.")
+            raise InputError(f"`low` and `high`: both are {self.show(least)}. Give a range.")
         self._by_ratio &= least > 0 or (least == 0 and most > 0)
         self._floor = (most - least) * (1e-7 if self._by_ratio else 1.0)
         #: The values to try first, in order. All are valid.
         self.grid = self._valid(self._spaced(least, most))
-        for option, value in (("--from", first), ("--to", last)):
+        for option, value in (("`low`", first), ("`high`", last)):
             if value is not None and value not in self.grid:
                 raise InputError(f"{option}: {self._fault(value)}")
         self.notes: list[str] = []
@@ -82,14 +70,14 @@ class Field:
         kept = [value for value in self.grid if _work(self.at(value)) <= most]
         if 1 < len(kept) < len(self.grid):
             self.grid = kept
-            end, option = (kept[-1], "--to") if self._key == "duration" else (kept[0], "--from")
+            end = self.show(kept[-1] if self._key == "duration" else kept[0])
             self.notes.append(
-                f"The search stops at {self.show(end)}, as runs grow slow. {option} goes further."
+                f"The search stops at {end}, as runs grow slow. Give a range to go further."
             )
 
     def _read(self) -> float | None:
         node: object = self._scenario.spec
-        where, steps = f"{self._scenario.name}: --vary {self.path}", self.path.split(".")
+        where, steps = f"{self._scenario.name}: `vary` {self.path}", self.path.split(".")
         for depth, step in enumerate(steps):
             parent = ".".join(steps[:depth])
             if parent == "protector.override":
@@ -100,8 +88,8 @@ class Field:
                 choices = vars(node) if hasattr(node, "model_fields_set") else {}
             if step not in choices:
                 mend = suggest(step, choices) if choices else f"Add {parent} to the scenario."
-                if not parent and step in Load.model_fields:
-                    mend = f"Give its whole path, such as load.0.{step}."
+                if not parent and (paths := _paths_to(step)):
+                    mend = f"Give its whole path, such as {' or '.join(paths)}."
                 elif isinstance(node, tuple) and node:
                     mend = (
                         f"{parent} is a list: write {parent}.N, with N from 0 to {len(node) - 1}."
@@ -110,10 +98,15 @@ class Field:
             node = choices[step]
         if isinstance(node, tuple) and node:
             raise InputError(f"{where}: it is a list. Name one entry by its position, from 0.")
-        known = PARAMETERS.keys() - {"self_recovery"} if parent == "protector.override" else _UNITS
-        if self._key not in known:
-            raise InputError(f"{where}: it is not a quantity. Name one, as in load.0.capacitance.")
         return float(node) if isinstance(node, int | float) and not isinstance(node, bool) else None
+
+    def _schema(self) -> dict[str, Any]:
+        if found := [each for each in _schemas(self.path) if "x-unit" in each]:
+            return found[0]
+        raise InputError(
+            f"{self._scenario.name}: `vary` {self.path}: it is not a quantity. Name one, as in "
+            "load.0.capacitance."
+        )
 
     def _option(self, option: str, text: float | str | None) -> float | None:
         try:
@@ -124,7 +117,7 @@ class Field:
     def _default_range(self) -> tuple[float, float]:
         own, duration = self.value, self._scenario.spec.duration
         if not self._by_ratio:
-            least, most = (-1.0, 0.0) if self._key == "v_cha" else _STEPS[self.unit]
+            least, most = (-1.0, 0.0) if self._negative else _STEPS[self.unit]
             return (least, most) if own is None else (min(least, own), max(most, own))
         if self._key in ("on", "off"):
             return 0.0, max(duration, own or 0.0)
@@ -166,7 +159,7 @@ class Field:
         return ""
 
     def _rounded(self, value: float) -> float:
-        return float(round(value)) if self._key == "repeat" else float(f"{value:.7g}")
+        return float(round(value)) if self._whole else float(f"{value:.7g}")
 
     def middle(self, one: float, other: float) -> float:
         return one if one == other else self._rounded((one + other) / 2)
@@ -194,12 +187,31 @@ class Field:
 
     def written(self, value: float) -> float | str:
         """`value` as the scenario file takes it."""
-        return (
-            f"{value!r} C" if self.unit == "C" else int(value) if self._key == "repeat" else value
-        )
+        return f"{value!r} C" if self.unit == "C" else int(value) if self._whole else value
 
     def show(self, value: float) -> str:
         return show(value, self.unit)
+
+
+@functools.cache
+def _schemas(path: str) -> list[dict[str, Any]]:
+    """Each form that the scenario format allows at `path`. A quantity's has its unit."""
+    if not path:
+        return [json_schema()]
+    parent, _, step = path.rpartition(".")
+    found = []
+    for outer in _schemas(parent):
+        pair = {str(index): item for index, item in enumerate(outer.get("prefixItems", ()))}
+        inner = outer.get("properties", pair).get(step) or (step.isdigit() and outer.get("items"))
+        for form in inner.get("anyOf", [inner]) if inner else ():
+            found.append(_schemas("")[0]["$defs"].get(form.get("$ref", "").split("/")[-1], form))
+    return found
+
+
+def _paths_to(key: str) -> list[str]:
+    tables = _schemas("")[0]["properties"]
+    paths = (f"{table}{index}.{key}" for index in (".0", "") for table in tables)
+    return [path for path in paths if _schemas(path)]
 
 
 def _work(scenario: Scenario) -> float:

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..scenario.scenario import Scenario, as_scenario
+from ..workers.runner import open_runner
 from .field import Field
-from .runner import open_runner
 from .search import Cause
 from .space import Corner, corner_notes
 from .spans import End, Finder, Span
@@ -86,7 +86,7 @@ def margin(
     """
     scenario = as_scenario(scenario, part)
     field = Field(scenario, vary, low, high)
-    with open_runner(jobs, scheduler, "a narrower --from and --to") as runner:
+    with open_runner(jobs, scheduler, "a narrower range") as runner:
         finder = Finder(runner, field)
         spans = finder.passing((End(field.grid[0], None, {}), End(field.grid[-1], None, {})), {})
         typical = _case(finder, field, spans)

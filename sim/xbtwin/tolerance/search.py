@@ -4,6 +4,7 @@ A run only passes or fails, so closeness to failure is measured as the factor by
 spreads have to be widened before it does. At that edge, any step in a worse direction shows.
 """
 
+import functools
 from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from xbtwin_rtl.parameters import KNOWN_SUPPLY
 
 from ..scenario.scenario import Scenario
-from .runner import Runner
+from ..workers.runner import Runner
 from .space import Chip, Corner, Space
 from .trial import Outcome, run_chips
 
@@ -22,16 +23,18 @@ Limit = tuple[str, int]
 _STRETCH, _RESOLUTION = 2.0, 1e-3
 #: The events that a widened run may have, beyond three times the typical part's.
 _SPARE_EVENTS = 20
-#: A prime of the form 4k + 3, and no less than the number of parameters.
-_PALEY = 31
+#: Primes of the form 4k + 3 whose design holds every pattern. One must reach the parameters' count.
+_PALEY = (31, 43, 47, 59)
 
 
+@functools.cache
 def covering_array(columns: int) -> list[list[int]]:
-    """64 rows of ±1 in which any four columns show all 16 patterns: Paley's design, folded over."""
-    squares = {number**2 % _PALEY for number in range(1, _PALEY)}
+    """Rows of ±1 in which any four columns show all 16 patterns: Paley's design, folded over."""
+    prime = min(each for each in _PALEY if each >= columns)
+    squares = {number**2 % prime for number in range(1, prime)}
     rows = [[1] * columns] + [
-        [1 if (column - row) % _PALEY in squares else -1 for column in range(columns)]
-        for row in range(_PALEY)
+        [1 if (column - row) % prime in squares else -1 for column in range(columns)]
+        for row in range(prime)
     ]
     return rows + [[-sign for sign in row] for row in rows]
 

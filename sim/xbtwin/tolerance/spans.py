@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from ..engines import Engine
 from ..scenario.scenario import Scenario
+from ..workers.runner import Runner
+from ..workers.task import Captures, Job
 from .field import Field
-from .runner import Runner
 from .search import NearMiss, Search
 from .space import Corner
-from .task import Captures, Job
 from .trial import light
 
 #: How often the step is halved when a near miss is followed between two scanned values.

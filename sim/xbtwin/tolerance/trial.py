@@ -12,8 +12,8 @@ from ..engines.run import Run
 from ..results.caveats import overlooks_brownout
 from ..scenario.scenario import Scenario
 from ..vocabulary import TRIPS
-from .runner import Runner
-from .task import Captures
+from ..workers.runner import Runner
+from ..workers.task import Captures
 
 #: How the failure of a run that could not be finished starts.
 UNFINISHED = "could not be run"

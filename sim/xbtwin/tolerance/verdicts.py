@@ -13,7 +13,7 @@ from xbtwin_rtl.catalogue import PARTS
 from xbtwin_rtl.errors import InputError
 
 from ..scenario.scenario import Scenario, as_scenario
-from .runner import Runner, open_runner
+from ..workers.runner import Runner, open_runner
 from .search import Cause, Limit, Search
 from .space import Corner, corner_notes
 from .spreads import Spread
@@ -134,12 +134,12 @@ def sweep(
     scheduler to use instead. Neither changes the result.
     """
     if not 0 <= samples <= _MOST_SAMPLES:
-        raise InputError(f"--samples: {samples} is out of range. Give 0 to {_MOST_SAMPLES:,}.")
+        raise InputError(f"`samples`: {samples} is out of range. Give 0 to {_MOST_SAMPLES:,}.")
     if seed < 0:
-        raise InputError(f"--seed: {seed} is negative. Give 0 or more.")
+        raise InputError(f"`seed`: {seed} is negative. Give 0 or more.")
     scenario = as_scenario(scenario)
     variants = _variants(scenario, parts)
-    remedy = "fewer --samples or --parts" if samples or len(variants) > 1 else "fewer load pulses"
+    remedy = "fewer samples or parts" if samples or len(variants) > 1 else "fewer load pulses"
     with open_runner(jobs, scheduler, remedy) as runner:
         swept = {name: _sweep_part(runner, each, samples, seed) for name, each in variants.items()}
 
@@ -160,10 +160,10 @@ def _variants(scenario: Scenario, parts: str | Iterable[str] | None) -> dict[str
         for each in map(scenario.with_part, PARTS if word.lower() == "all" else [word]):
             if variants.setdefault(each.part.name, each).part != each.part:
                 raise InputError(
-                    f"--parts: two parts are named {each.part.name}. Rename the one in {word}."
+                    f"`parts`: two parts are named {each.part.name}. Rename the one in {word}."
                 )
     if not variants:
-        raise InputError("--parts: it names no part. Give all, or names such as XB3306D,XB5609A.")
+        raise InputError("`parts`: it names no part. Give all, or names such as XB3306D,XB5609A.")
     return variants
 
 
@@ -261,7 +261,9 @@ def _deciding(search: Search, causes: Sequence[Cause], samples: Runs) -> tuple[s
     if 0 < failed.sum() < len(failed):
         for name, column in zip(search.space.names, samples.chips.T, strict=True):
             if name in score and np.ptp(column) > 0:
-                score[name] = abs(np.corrcoef(column, failed)[0, 1]) * math.sqrt(len(failed))
+                # The correlation in standard errors. np.corrcoef's last digits vary with the CPU.
+                lean = math.fsum(column[failed] - column.mean()) / (column.std() * failed.std())
+                score[name] = abs(lean) / math.sqrt(len(failed))
     names = [name for cause in causes for name in cause.parameters]
     names += [name for name in score if score[name] > _SIGNIFICANT]
     return tuple(sorted(dict.fromkeys(names), key=lambda name: -score[name]))

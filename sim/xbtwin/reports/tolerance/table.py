@@ -6,7 +6,7 @@ import os
 from xbtwin_rtl.files import atomic_path
 from xbtwin_rtl.parameters import PARAMETERS
 
-from .verdicts import Sweep
+from ...tolerance.verdicts import Sweep
 
 
 def write_csv(sweep: Sweep, path: str | os.PathLike[str]) -> None:

@@ -63,7 +63,7 @@ class Pool:
                 reply = pipe.recv()
             except (EOFError, OSError):
                 raise ToolError(
-                    "a worker process died. If memory ran out, use fewer with --jobs."
+                    "a worker process died. If memory ran out, use fewer with `jobs`."
                     + _GUARD * (START_METHOD == "spawn")
                 ) from None
             busy.remove(pipe)

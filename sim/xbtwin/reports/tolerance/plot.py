@@ -15,9 +15,9 @@ from xbtwin_rtl.files import atomic_path
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
-from ..reports.plot import drawing, printable
+from ...tolerance.verdicts import PartSweep, Sweep
+from ..plot import drawing, printable
 from .text import percent
-from .verdicts import PartSweep, Sweep
 
 _COLOURS = {"pass": "#2a78b5", "marginal": "#c98a00", "fail": "#c8372d"}
 _STYLE = {

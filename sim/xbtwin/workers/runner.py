@@ -93,11 +93,11 @@ def open_runner(jobs: int | None, scheduler: str | None, remedy: str) -> Iterato
     `remedy` names the options that make the work less, for a user who is kept waiting.
     """
     if jobs is not None and scheduler is not None:
-        raise InputError("--jobs has no effect with --scheduler. Keep one of the two.")
+        raise InputError("`jobs` has no effect with `scheduler`. Keep one of the two.")
     if scheduler is not None and not scheduler.strip():  # Dask would take its configured one
-        raise InputError("--scheduler: it is empty. Give an address, such as tcp://HOST:8786.")
+        raise InputError("`scheduler`: it is empty. Give an address, such as tcp://HOST:8786.")
     if jobs is not None and not 1 <= jobs <= _MOST_JOBS:
-        raise InputError(f"--jobs: {jobs} is out of range. Give a count from 1 to {_MOST_JOBS}.")
+        raise InputError(f"`jobs`: {jobs} is out of range. Give a count from 1 to {_MOST_JOBS}.")
     with ExitStack() as stack:
         engine = stack.enter_context(open_engine())
         workers: Workers | None = None

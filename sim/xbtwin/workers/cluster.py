@@ -61,7 +61,7 @@ class Cluster:
             )
         except (OSError, ValueError, TypeError) as error:
             raise ToolError(
-                f"--scheduler: no Dask scheduler answers at {address!r} ({error}). Start one with "
+                f"`scheduler`: no Dask scheduler answers at {address!r} ({error}). Start one with "
                 "`dask scheduler`, and give its address, such as tcp://HOST:8786."
             ) from None
 
@@ -114,7 +114,7 @@ class Cluster:
                 self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
             except TimeoutError:
                 raise ToolError(
-                    f"--scheduler: {self._address} has no workers. Start some with `dask worker`."
+                    f"`scheduler`: {self._address} has no workers. Start some with `dask worker`."
                 ) from None
 
     def _send(self, captures: Captures) -> None:
@@ -128,7 +128,7 @@ class Cluster:
     def _failure(self, error: Exception) -> ToolError:
         reason = ": ".join([type(error).__name__, *str(error).splitlines()[:1]]).rstrip(".")
         return ToolError(
-            f"--scheduler: the cluster at {self._address} failed ({reason}). Check that it is up, "
+            f"`scheduler`: the cluster at {self._address} failed ({reason}). Check that it is up, "
             "with the same xbtwin on the scheduler and workers."
         )
 

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
-from ..scenario.scenario import Scenario
-from .field import show
-from .margins import Case, Margin
-from .search import Cause
-from .spreads import SUPPLY_DOUBT, Spread
-from .verdicts import PartSweep, Sweep
+from ...scenario.scenario import Scenario
+from ...tolerance.field import show
+from ...tolerance.margins import Case, Margin
+from ...tolerance.search import Cause
+from ...tolerance.spreads import SUPPLY_DOUBT, Spread
+from ...tolerance.verdicts import PartSweep, Sweep
 
 SWEEP_HEADINGS = ("part", "verdict", "samples failing", "95 % interval", "corners", "decided by")
 _MOST_CAUSES = 6

@@ -1,0 +1,1 @@
+"""A sweep or a margin as text, a table and a picture."""
