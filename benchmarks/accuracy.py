@@ -37,6 +37,18 @@ CIRCUITS = {
         "cell": {**_CELL, "resistance": "30 mohm"},
         "load": [{"resistance": "10 mohm", "on": "1 ms", "off": "3 ms"}],
     },
+    "hard short, limited by the switch": {
+        "part": "XB3306D",
+        "duration": "5 ms",
+        "cell": {"voltage": "3.87 V", "resistance": "150 mohm"},
+        "load": [{"resistance": "10 mohm", "on": "1 ms", "off": "3 ms"}],
+    },
+    "overcurrent at low VDD": {
+        "part": "XB8606AJ",
+        "duration": "15 ms",
+        "cell": {"voltage": "3.3 V", "resistance": "100 mohm"},
+        "load": [{"current": "8 A", "capacitance": "47 uF", "esr": "0.5 ohm", "on": "1 ms"}],
+    },
     "hard short, logic browns out": {
         "part": "XB6096I2",
         "duration": "3 ms",

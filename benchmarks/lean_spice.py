@@ -2,6 +2,7 @@
 
 The netlist of `peers` has every rule and sharp edges, which makes it far slower. This one keeps
 the same circuit, but only the protections that a discharge can meet, and one latch with no release.
+Its switch is a constant `r_on`, which is right while VDD stays over 2.9 V.
 """
 
 from typing import Any

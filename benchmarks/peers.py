@@ -37,11 +37,14 @@ _CONDITIONS = {
     "recovered": "v(vdd) >= {v_dr} && !{under_dl}",
     "charger": "v(vm) < {v_cha}",
     "iov": "v(vm) >= {i_iov1} * {r_on}",
-    "short": "i(vswitch) >= {i_short_low}"
-    " + ({i_short} - {i_short_low}) * min(max((v(vdd) - 1.5) / 2.1, 0), 1)",
-    "flat": "v(vdd) < {v_low} && {charger} && v(vdd,vm) >= {v_0cha}",
     "discharge": "!({down} || {hot} || {oc} || {sc} || {od} || {zv} || {lock})",
     "charge": "!({down} || {hot} || {cu} || {coc})",
+    "channels": "v(sw) - !{charge} * {v_diode}",
+    "driven": "max(1 - max(2.9 - v(vdd), 0) / 1.4 * (1 - 1 / {r_on_rise}), 0)",
+    "short": "i(vswitch) >= {i_short_low}"
+    " + ({i_short} - {i_short_low}) * min(max((v(vdd) - 1.5) / 2.1, 0), 1)"
+    " || ({r_on_rise} > 1 && {discharge} && {channels} >= {i_short} * {r_on})",
+    "flat": "v(vdd) < {v_low} && {charger} && v(vdd,vm) >= {v_0cha}",
 }
 #: Each runs from 0 V to 1 V in its delay, while its condition holds.
 _TIMERS = {
@@ -73,7 +76,7 @@ _LATCHES = {
 }
 _CHIP = """\
 vswitch vm sw 0
-bforward sw 0 i = {discharge} * max(v(sw) - !{charge} * {v_diode}, 0) / {r_on}
+bforward sw 0 i = {discharge} * max({channels}, 0) * {driven} / {r_on}
 bbackward 0 sw i = {charge} * min(max(-v(sw) - !{discharge} * {v_diode}, 0) / {r_on},
 + v(vdd) < {v_low} ? max(v(vdd,sw) - {v_0cha}, 0) * 1e3 : 1e9)
 bleak vm 0 i = min(v(vm), 0) / 1e7

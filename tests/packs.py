@@ -7,6 +7,8 @@ from xbtwin import Scenario, simulate
 CLOCK = 5e-6
 #: The supply drives the pin directly.
 NO_FILTER = {"r1": 0, "c1": 0}
+#: Leaves out rule A13, so that the circuit stays linear and algebra gives the answer.
+CONSTANT_R_ON = {"override": {"r_on_rise": 1}}
 
 
 def pack(duration, *loads, part="XB3306D", cell=None, **tables):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from packs import at, codes, run, states
+from packs import CONSTANT_R_ON, at, codes, run, states
 
 SOFT = {"voltage": 4, "resistance": 0.16}  # 0.2 Ω with the switch
 
@@ -48,7 +48,8 @@ def test_pulses_begin_at_on_and_end_at_off():
 @pytest.mark.parametrize("esr", [0, 0.3])
 def test_a_capacitor_starts_empty_and_charges_through_the_loop(esr):
     tau = (0.2 + esr) * 100e-6
-    result = run(1e-3 + tau, {"capacitance": "100 uF", "esr": esr, "on": 1e-3}, cell=SOFT)
+    load = {"capacitance": "100 uF", "esr": esr, "on": 1e-3}
+    result = run(1e-3 + tau, load, cell=SOFT, protector=CONSTANT_R_ON)
     assert result.extremes["current"].max == pytest.approx(4 / (0.2 + esr), rel=2e-3)
     assert result.final.current == pytest.approx(4 / (0.2 + esr) / math.e, rel=2e-3)
 

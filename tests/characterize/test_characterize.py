@@ -66,7 +66,7 @@ SHIFTS = {
         **{"t_cu": 130.005e-3, "t_dl": 39.995e-3, "t_iov": 10.005e-3, "t_choc": 9.995e-3},
         **{"t_short": 385e-6, "temp_trip": 150.3, "temp_release": 109.7, "theta_ja": 254},
     },
-    "XB6096J2SV": {"i_short_low": 4.1, "v_rlv": 0.702, "v_diode": 0.698, "self_recovery": True},
+    "XB6096J2SV": {"i_short_low": 3.9, "v_rlv": 0.702, "v_diode": 0.698, "self_recovery": True},
 }
 
 

@@ -47,7 +47,7 @@ def named(violations):
 
 
 def test_every_rule_has_a_test():
-    counts = {"C": 4, "D": 12, "T": 3, "A": 12}
+    counts = {"C": 4, "D": 12, "T": 3, "A": 13}
     assert list(RULES) == [f"{kind}{n + 1}" for kind, count in counts.items() for n in range(count)]
     assert len({check.name for check in CHECKS}) == len(CHECKS)
 

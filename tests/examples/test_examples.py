@@ -156,7 +156,10 @@ def test_the_xb6186ae_overheats_above_about_8_amperes():
 def test_a_tiny_cell_starves_the_logic_before_t_short_unless_filtered():
     assert states(run("tiny_cell_short")) == ["normal", "unpowered", "locked"]
     assert 1e-3 < run("tiny_cell_short").events[1].time < 1e-3 + 200e-6
-    assert times(run("tiny_cell_short_filter"), "D2") == pytest.approx([1e-3 + 200e-6])
+    # The cell gives under 2 A, which is a short only once the switch is over 6 × r_on.
+    _, trip = run("tiny_cell_short_filter").events
+    assert trip.vm == pytest.approx(12 * 0.026, rel=0.015)
+    assert 1.0 < trip.vdd < 1.15
 
 
 def test_a_stored_pack_drains_through_i_ope_then_i_pdn_and_comes_back():

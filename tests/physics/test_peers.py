@@ -11,6 +11,8 @@ STORIES = {
     "inrush, trips": ("short_circuit", "A1 A2 A5 D2"),
     "inrush, rides through": ("", "A1 D2"),
     "hard short": ("short_circuit normal", "A2 A3 D2 D3"),
+    "hard short, limited by the switch": ("short_circuit normal", "A5 A13 D2 D3"),
+    "overcurrent at low VDD": ("overcurrent", "A13 D1"),
     "hard short, logic browns out": ("unpowered locked", "A8 D11"),
     "R1/C1 sag, filtered": ("short_circuit", "A6 D2"),
     "R1/C1 sag, to overdischarge": ("overdischarge power_down normal", "A12 D4 D5 D8"),

@@ -66,7 +66,7 @@ def test_the_page_holds_the_whole_answer(cli, tmp_path):
     assert "latched_off" in page.text["p"]
     time, state, fets, why, rule = page.tables["events"][-1]
     assert (time, state, fets, rule) == ("10.075 ms", "short_circuit", "discharge off", "D2")
-    assert "20 A" in why
+    assert "short-circuit limit, after the 75 µs delay" in why
     # 4.01 V into an empty capacitor, through 60 mΩ and 40 mΩ, is 40.1 A.
     [short] = (row for row in page.tables["headroom"] if row[:1] == ["short_circuit"])
     assert short[2:4] + short[6:] == ["20 A", "10 A", "−20.1 A", "tripped"]
@@ -144,6 +144,14 @@ def test_headroom_to_a_short_limit_that_falls_with_vdd(trace_rows):
     row = rows(scenario, trace_rows=trace_rows)["short_circuit"]
     assert (row.limit, row.tightest, row.margin) == pytest.approx((8, 4.5, 3), abs=0.01)
     assert row.outcome == "past the tightest"
+
+
+@pytest.mark.parametrize("trace_rows", [1000, 0])
+def test_headroom_to_an_overcurrent_limit_that_falls_with_vdd(trace_rows):
+    # VDD is 2.2 V, where the switch is 1.5 × r_on: two thirds of 3.3 A, and at least of 2.5 A.
+    scenario = bench("XB3306D", 0.005, 0.9, load=[{"current": 2, "on": 0.001}])
+    row = rows(scenario, trace_rows=trace_rows)["overcurrent"]
+    assert (row.limit, row.tightest, row.margin) == pytest.approx((2.2, 1.667, 0.2), abs=0.01)
 
 
 def test_headroom_to_the_charge_limit_says_where_it_is_assumed():

@@ -114,7 +114,8 @@ def test_each_distinct_trip_gets_one_zoom(name, shown):
 
 def test_the_short_limit_follows_vdd_on_the_xb6096():
     # VDD falls under 1.5 V, where the datasheet gives 4 A in place of 12 A.
-    lane = curves(draw(example("tiny_cell_short")), "Current")[1].axes
+    scenario = example("tiny_cell_short").scenario.with_override({"r_on_rise": 1})
+    lane = curves(draw(simulate(scenario)), "Current")[1].axes
     assert (4, 12) in [(min(line.get_ydata()), max(line.get_ydata())) for line in lane.lines]
 
 

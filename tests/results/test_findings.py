@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from packs import NO_FILTER, codes, run, states
+from packs import CONSTANT_R_ON, NO_FILTER, codes, run, states
 from xbtwin.reports.summary import near_misses, verdict
 from xbtwin.reports.terminal import render
 
@@ -39,7 +39,8 @@ def test_a_load_is_blamed_for_a_brownout_only_if_it_pulled_the_cell_down():
 
 def test_a_near_miss_gives_the_time_past_the_limit():
     """36 A decays with a time constant of 100 µs, so it is over 20 A for ln(1.8) of that."""
-    result = run(0.01, {"capacitance": "1 mF"}, cell={"voltage": 3.6, "resistance": 0.06})
+    cell = {"voltage": 3.6, "resistance": 0.06}
+    result = run(0.01, {"capacitance": "1 mF"}, cell=cell, protector=CONSTANT_R_ON)
     assert result.past_limit["short_circuit"] == pytest.approx(1e-4 * math.log(1.8), rel=2e-3)
     assert result.past_limit["overcurrent"] == pytest.approx(1e-4 * math.log(36 / 3.3), rel=2e-3)
     assert near_misses(result)[0] == (

@@ -6,9 +6,10 @@ from xbtwin_rtl.parameters import HYSTERESIS, POWER_DOWN_LEVEL, SHORT_SPAN, WAKE
 from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
 
 from .connections import disturb
+from .drive import discharge_share, discharging, fully_driven
 from .jit import compiled
 from .loads import FADE_VOLTAGE
-from .network import short_slope, vm_voltage
+from .network import vm_voltage
 from .records import GATE, PACK, SHORT, TEMPERATURE, VDD, VM, Circuit
 from .window import above, confine
 
@@ -50,7 +51,7 @@ def _under(c: Circuit, signal: int, level: float) -> bool:
 
 @compiled
 def linearise_chip(c: Circuit) -> None:
-    """Rules A1 to A4: what the chip conducts under `c.controls`."""
+    """Rules A1 to A4 and A13: what the chip conducts under `c.controls`."""
     chip, network, controls = c.chip, c.network, c.controls
     supply_current = chip.i_pdn if controls & _POWER_DOWN else chip.i_ope
     if above(c, VDD, FADE_VOLTAGE):
@@ -61,31 +62,36 @@ def linearise_chip(c: Circuit) -> None:
     network.vm_to_ground = c.bypass_conductance + (1 / chip.r_vms if controls & _PULL_DOWN else 0.0)
     c.sources.switch = 0.0
 
-    conducts, drop = _switch_piece(c, controls & _CHARGE_EN != 0, controls & _DISCHARGE_EN != 0)
-    c.switch_conductance, c.switch_drop = 1 / chip.r_on if conducts else 0.0, drop
+    share, drop = _switch_piece(c, controls & _CHARGE_EN != 0, controls & _DISCHARGE_EN != 0)
+    c.switch_conductance, c.switch_drop = share / chip.r_on, drop
+    c.switch_resistance = chip.r_on / share if share > 0 else chip.r_on
+    per_volt = 1 / (SHORT_SPAN[1] - SHORT_SPAN[0])
+    network.short_slope = (chip.i_short - chip.i_short_low) * c.switch_resistance * per_volt
     network.vm_to_ground += c.switch_conductance
     c.sources.switch = c.switch_conductance * drop
 
 
 @compiled
-def _switch_piece(c: Circuit, charge_on: bool, discharge_on: bool) -> tuple[bool, float]:
-    """Whether the switch conducts, and the VM at which its current is zero.
+def _switch_piece(c: Circuit, charge_on: bool, discharge_on: bool) -> tuple[float, float]:
+    """The switch's conductance as a share of 1/`r_on`, and the VM at which its current is zero.
 
     The VM with the switch left out decides, since at each boundary the switch carries nothing.
     """
     chip = c.chip
     clamped = charge_on and _under(c, VDD, chip.v_low)
-    if charge_on and discharge_on and not clamped:
-        return True, 0.0
+    if charge_on and discharge_on and not clamped and fully_driven(c):
+        return 1.0, 0.0
 
     open_vm = vm_voltage(c, c.voltage, c.sources)
+    if charge_on and discharge_on and not clamped:
+        return discharge_share(c, open_vm, 0.0) if discharging(c, open_vm) else 1.0, 0.0
     if open_vm >= 0:
         drop = 0.0 if charge_on else chip.v_diode
         if discharge_on and open_vm >= drop:
             confine(c, VM, drop, math.inf)
-            return True, drop
+            return 1.0 if fully_driven(c) else discharge_share(c, open_vm, drop), drop
         confine(c, VM, 0.0, drop if discharge_on else math.inf)
-        return False, 0.0
+        return 0.0, 0.0
 
     c.network.vm_to_ground += _LEAKAGE
     open_vm = vm_voltage(c, c.voltage, c.sources)
@@ -94,9 +100,9 @@ def _switch_piece(c: Circuit, charge_on: bool, discharge_on: bool) -> tuple[bool
         drop = _clamp_drop(c, drop)
     if not charge_on or open_vm > -drop:
         confine(c, VM, -drop if charge_on else -math.inf, 0.0)
-        return False, 0.0
+        return 0.0, 0.0
     confine(c, VM, -math.inf, -drop)
-    return True, -drop
+    return 1.0, -drop
 
 
 @compiled
@@ -122,15 +128,24 @@ def logic_supplied(c: Circuit) -> bool:
 
 @compiled
 def _shorted(c: Circuit) -> bool:
-    """Rules A5 and A6: whether the switch current is at the short-circuit level."""
+    """Rule A5: whether the voltage across the channels, or the current, is that of a short."""
     chip = c.chip
     if c.switch_conductance == 0 or c.switch_drop < 0:
         return False
+    if chip.r_on_rise > 1 and _at_least(c, VM, c.switch_drop + chip.i_short * chip.r_on):
+        return True
+    return _over_short_current(c)
+
+
+@compiled
+def _over_short_current(c: Circuit) -> bool:
+    """Rule A6: whether the switch's current is at the short-circuit limit for this VDD."""
+    chip = c.chip
     if chip.i_short_low == chip.i_short or above(c, VDD, SHORT_SPAN[1]):
-        return _at_least(c, VM, c.switch_drop + chip.i_short * chip.r_on)
-    level = c.switch_drop + chip.i_short_low * chip.r_on
+        return _at_least(c, VM, c.switch_drop + chip.i_short * c.switch_resistance)
+    level = c.switch_drop + chip.i_short_low * c.switch_resistance
     if above(c, VDD, SHORT_SPAN[0]):
-        return _at_least(c, SHORT, level - short_slope(chip) * SHORT_SPAN[0])
+        return _at_least(c, SHORT, level - c.network.short_slope * SHORT_SPAN[0])
     return _at_least(c, VM, level)
 
 

@@ -8,8 +8,6 @@ import math
 
 import numpy as np
 
-from xbtwin_rtl.parameters import SHORT_SPAN
-
 from .eigen import diagonalise
 from .jit import compiled, subroutine
 from .records import (
@@ -26,7 +24,6 @@ from .records import (
     VDD,
     VDD_NODE,
     VM,
-    Chip,
     Circuit,
     Modes,
     Network,
@@ -74,13 +71,7 @@ def find_flows(c: Circuit, voltage: list[float], sources: Sources, signals: list
 
     signals[VDD], signals[VM], signals[PACK], signals[CURRENT] = vdd, vm, pack, terminal
     signals[TERMINAL], signals[GATE] = pack + vm, vdd - vm
-    signals[SHORT] = vm - short_slope(c.chip) * vdd
-
-
-@compiled
-def short_slope(chip: Chip) -> float:
-    """Rule A6: how far the short-circuit level, as a VM, rises for each volt of VDD."""
-    return (chip.i_short - chip.i_short_low) * chip.r_on * (1 / (SHORT_SPAN[1] - SHORT_SPAN[0]))
+    signals[SHORT] = vm - network.short_slope * vdd
 
 
 @compiled
@@ -93,6 +84,7 @@ def _same(one: Network, other: Network) -> bool:
         and one.across_cell == other.across_cell
         and one.pack_capacitance == other.pack_capacitance
         and one.cell_capacitance == other.cell_capacitance
+        and one.short_slope == other.short_slope
         and one.wiring == other.wiring
     )
 

@@ -11,7 +11,7 @@ from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
 
 from ..vocabulary import TIMED_TRIPS
 from .jit import compiled, subroutine
-from .records import CURRENT, OBSERVED, SOC, TEMPERATURE, TERMINAL, VDD, Circuit, Point
+from .records import CURRENT, OBSERVED, SOC, TEMPERATURE, TERMINAL, VDD, VM, Circuit, Point
 from .solution import copy_point, enclose, evaluate, indivisible, split, stride
 from .window import now
 
@@ -43,6 +43,8 @@ class Observer:
     lowest_at: PerObserved
     highest_at: PerObserved
     least_soc: float
+    #: Rule A13: the most that the rise in the switch's resistance added to VM.
+    most_added_drop: float
     #: The comparators that are past a limit with both FETs on, since when, and the longest spell.
     past: int
     past_since: PerLimit
@@ -74,6 +76,10 @@ def observe(c: Circuit, o: Observer, rows: list[Row], inputs: int, outputs: int)
     """Look at the step that ends at `c.right`, and leave `c.right` as it was."""
     left, right, end, began = c.start, c.right, c.right.time, now(c)
     o.least_soc = min(o.least_soc, right.signals[SOC])
+    if c.switch_resistance > c.chip.r_on:
+        channels = max(left.signals[VM], right.signals[VM]) - c.switch_drop
+        added = channels * (1 - c.chip.r_on / c.switch_resistance)
+        o.most_added_drop = max(o.most_added_drop, added)
     past = inputs if outputs & _BOTH_ON == _BOTH_ON else 0
     if past != o.past:
         _note_limits(o, past, c.tick)

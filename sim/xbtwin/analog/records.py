@@ -38,6 +38,18 @@ PerNode = Annotated[list[float], MAX_NODES]
 PerSignal = Annotated[list[float], SIGNALS]
 
 
+class Drive:
+    """Rule A13: the level at which the switch's discharge conductance is held."""
+
+    #: Zero at full conductance. `fall` is the share of the conductance that the level takes away.
+    level: float
+    fall: float
+    #: The size of the last move, and how many in a row went that way: positive as VDD falls.
+    stride: float
+    run: int
+    discharging: bool
+
+
 class Chip:
     """The protector's analog parameters, and the little memory that its front end has."""
 
@@ -57,6 +69,7 @@ class Chip:
     i_ope: float
     i_pdn: float
     r_on: float
+    r_on_rise: float
     r_vmd: float
     r_vms: float
     temp_trip: float
@@ -65,6 +78,7 @@ class Chip:
     tau_thermal: float
     supplied: bool
     awake: bool
+    drive: Drive
 
 
 class Ramp:
@@ -170,6 +184,8 @@ class Network:
     across_cell: float
     pack_capacitance: float
     cell_capacitance: float
+    #: Rule A6: how far the short-circuit level, as a VM, rises for each volt of VDD.
+    short_slope: float
     #: Counts changes to the set of connected capacitors.
     wiring: int
 
@@ -244,6 +260,8 @@ class Circuit:
     no_sources: Sources
     switch_conductance: float
     switch_drop: float
+    #: Rule A13: the switch's resistance, `r_on` or more.
+    switch_resistance: float
     floor: PerSignal
     ceiling: PerSignal
     drift: PerSignal

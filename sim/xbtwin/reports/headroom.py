@@ -1,16 +1,16 @@
 """How near a run came to each limit."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from xbtwin_rtl.parameters import PARAMETERS, SHORT_SPAN
+from xbtwin_rtl.parameters import PARAMETERS
 
-from ..results.events import short_limit, volts
+from ..results.current_limits import overcurrent_limit, short_limit
+from ..results.events import volts
 from ..results.result import Result
-from .thinning import Floats
 
 #: The `name` of an absolute-maximum rating.
 RATING = "abs max"
@@ -48,11 +48,6 @@ class Headroom(NamedTuple):
         return "clear"
 
 
-def short_limits(values: Mapping[str, float], vdd: Floats) -> Floats:
-    """`short_limit` for a whole trace."""
-    return np.interp(vdd, SHORT_SPAN, [short_limit(values, end) for end in SHORT_SPAN])
-
-
 def headroom(result: Result) -> list[Headroom]:
     """A row for each protection, the logic's supply, and each pin's absolute ratings."""
     values, rows = result.scenario.values, result.scenario.part.rows
@@ -77,8 +72,8 @@ def headroom(result: Result) -> list[Headroom]:
     protections = [
         tabled("overcharge", "v_cu", 1, vdd.max, vdd.max_time),
         tabled("overdischarge", "v_dl", -1, vdd.min, vdd.min_time),
-        tabled("overcurrent", "i_iov1", 1, *drawn),
-        _at_lowered_limit(result, tabled("short_circuit", "i_short", 1, *drawn)),
+        _at_lowered_limit(result, tabled("overcurrent", "i_iov1", 1, *drawn), overcurrent_limit),
+        _at_lowered_limit(result, tabled("short_circuit", "i_short", 1, *drawn), short_limit),
         charge,
         tabled("over_temperature", "temp_trip", 1, heat.max, heat.max_time),
     ]
@@ -91,19 +86,25 @@ def headroom(result: Result) -> list[Headroom]:
     ]
 
 
-def _at_lowered_limit(result: Result, row: Headroom) -> Headroom:
-    """Where the short limit falls with VDD (rule A6), the nearest approach may not be the peak."""
+def _at_lowered_limit(result: Result, row: Headroom, limit_at: Callable[..., Any]) -> Headroom:
+    """A current limit falls with VDD (rules A6 and A13), so the peak may not be nearest to it."""
     scenario, trace = result.scenario, result.trace
-    if "i_short_low" not in scenario.values or row.worst == 0:
-        return row
     vdd = result.extremes["vdd"].min  # without a trace, the safe side
+    if row.worst == 0 or limit_at(scenario.values, vdd) == row.limit:
+        return row
     if len(trace.time):
-        nearest = np.argmax(trace.current / short_limits(scenario.values, trace.vdd))
+        # No limit applies while the discharge FET is off.
+        limits = np.where(trace.logic("discharge_en"), limit_at(scenario.values, trace.vdd), 0)
+        shares = np.divide(trace.current, limits, out=np.zeros(len(limits)), where=limits > 0)
+        nearest = np.argmax(shares)
+        if shares[nearest] <= 0:
+            return row
         vdd = float(trace.vdd[nearest])
         row = row._replace(worst=float(trace.current[nearest]), time=float(trace.time[nearest]))
-    tightest = row.tightest and short_limit(scenario.part.values("min"), vdd)
-    name = row.name if vdd >= SHORT_SPAN[1] else f"{row.name}, with VDD at {volts(vdd)}"
-    return row._replace(name=name, limit=short_limit(scenario.values, vdd), tightest=tightest)
+    limit = float(limit_at(scenario.values, vdd))
+    tightest = row.tightest and float(limit_at(scenario.part.values("min"), vdd))
+    name = row.name if limit == row.limit else f"{row.name}, with VDD at {volts(vdd)}"
+    return row._replace(name=name, limit=limit, tightest=tightest)
 
 
 def _ratings(result: Result) -> Iterator[Headroom]:

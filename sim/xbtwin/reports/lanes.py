@@ -7,8 +7,9 @@ import numpy as np
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import WAKE_LEVEL
 
+from ..results.current_limits import overcurrent_limit, short_limit
 from ..results.result import Result, Trace
-from .headroom import headroom, short_limits
+from .headroom import headroom
 from .thinning import Floats, thin
 from .views import View
 
@@ -115,13 +116,18 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
     if charging:
         vm.limits.append(limit("v_cha", "V", False))
 
-    short = thin(trace.time, short_limits(values, trace.vdd), view.since, view.until)
+    def moving(name: str, amps: Floats) -> Limit:
+        points = thin(trace.time, amps, view.since, view.until)
+        return limit(name, "A", value=_rounded(points[1][-1]))._replace(points=points)
+
     current = Lane(
         "A",
         1e-3,
         [curve("Current", "#00796b", trace.current)],
-        [limit("i_iov1", "A")]
-        + [limit("i_short", "A", value=_rounded(short[1][-1]))._replace(points=short)],
+        [
+            moving("i_iov1", overcurrent_limit(values, trace.vdd)),
+            moving("i_short", short_limit(values, trace.vdd)),
+        ],
         from_zero=True,
     )
     if charging:

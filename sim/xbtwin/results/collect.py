@@ -21,6 +21,8 @@ from .result import Extreme, Final, Result, Trace
 
 #: In the order of `analog.records`.
 _SIGNALS = ("vdd", "vm", "pack", "current", "temperature")
+#: A result rests on `r_on_rise` once rule A13 has added this share of the overcurrent level to VM.
+_NOTABLE_DROP = 0.01
 
 
 class Recording(NamedTuple):
@@ -58,6 +60,9 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     expect, codes = scenario.spec.expect, {each.code for each in found}
     unmet = tuple(_unmet(expect, trips, final, codes)) if expect else ()
     rested_on = {name for each in (*distinct, advice) if each for name in each.rests_on}
+    overcurrent_level = scenario.values["i_iov1"] * scenario.values["r_on"]
+    if observer["most_added_drop"] > _NOTABLE_DROP * overcurrent_level:
+        rested_on.add("r_on_rise")
     return Result(
         part=scenario.part.name,
         engine=engine,

@@ -6,17 +6,20 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
 
-import numpy as np
-
 from xbtwin_rtl.delays import REFERENCE_CLOCK, Delays, delay_cycles
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.parameters import PARAMETERS, SHORT_SPAN
+from xbtwin_rtl.parameters import PARAMETERS
 from xbtwin_rtl.ports import OUTPUT_BIT
 
 from .causes import BROWNOUT, find_causes, state_name
+from .current_limits import conductance_share, overcurrent_limit, short_limit
 
 #: A measured value that, once rounded, reads the same as the limit that it has passed.
 _ALIKE = re.compile(r"(?<= )(\S+ \S+), (over|under|above)(?= the \1 )")
+#: The trips whose limit falls as the switch's resistance rises (rule A13).
+_CURRENT_TRIPS = ("overcurrent", "short_circuit")
+#: A smaller fall in the limit needs no explanation.
+_NOTABLE_SHARE = 0.995
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,12 +39,6 @@ class Event:
     #: The rules that acted, such as "D2", and the protections that tripped.
     rules: tuple[str, ...]
     trips: tuple[str, ...]
-
-
-def short_limit(values: Mapping[str, float], vdd: float) -> float:
-    """The short-circuit current at `vdd` (rule A6)."""
-    currents = (values.get("i_short_low", values["i_short"]), values["i_short"])
-    return float(np.interp(vdd, SHORT_SPAN, currents))
 
 
 def volts(value: float) -> str:
@@ -87,7 +84,13 @@ class Events(Sequence[Event]):
             "temperature": lambda: format_si(temperature, "°C"),
             "short_limit": lambda: format_si(short_limit(self._values, vdd), "A", 3),
         }
+        share = conductance_share(self._values, vdd)
+        if share < 1:
+            measured["i_iov1"] = lambda: format_si(overcurrent_limit(self._values, vdd), "A", 3)
         words = _Measured(self._limits, measured)
+        reasons = [_ALIKE.sub(r"\1, just \2", cause.text.format_map(words)) for cause in causes]
+        if share < _NOTABLE_SHARE and any(cause.trip in _CURRENT_TRIPS for cause in causes):
+            reasons.append(f"the limit is lower with VDD at {volts(vdd)}")
         return Event(
             time=float(self.times[index]),
             cycle=tick * REFERENCE_CLOCK // 10**9,
@@ -97,9 +100,7 @@ class Events(Sequence[Event]):
             vdd=vdd,
             vm=vm,
             current=current,
-            reason="; ".join(
-                _ALIKE.sub(r"\1, just \2", cause.text.format_map(words)) for cause in causes
-            ),
+            reason="; ".join(reasons),
             rules=tuple(dict.fromkeys(cause.rule for cause in causes if cause.rule)),
             trips=tuple(cause.trip for cause in causes if cause.trip),
         )

@@ -1,4 +1,4 @@
-"""Rules A1 to A12, with the design in the loop. Times and levels are worked out by algebra."""
+"""Rules A1 to A13, with the design in the loop. Times and levels are worked out by algebra."""
 
 import math
 
@@ -77,10 +77,28 @@ def diode_is_no_short(s: Story) -> None:
     s.connect()
 
 
+def _conductance_share(s: Story, vdd: float) -> float:
+    """Rule A13: the share of 1/r_on that the switch conducts, for a VDD under 2.9 V."""
+    return float(1 - (2.9 - vdd) / 1.4 * (1 - 1 / s.v.r_on_rise))
+
+
+@check("A5", "A13", "D2", subject="D2")
+def short_is_a_voltage(s: Story) -> None:
+    """At low VDD, less current makes i_short × r_on across the switch, and that is a short."""
+    s.override["i_short_low"] = s.v.i_short  # or the current limit of A6 could come first
+    limit = s.v.i_short * _conductance_share(s, 2.55)
+    s.supply(2.55)
+    s.connect(load(0.95 * limit))
+    s.wait(2 * s.v.t_short)
+    s.connect(load(1.05 * limit))
+    s.expect("D2", "short_circuit")
+
+
 @check("A6", "D2", subject="D2")
 def short_limit_follows_vdd(s: Story) -> None:
     """Midway from 1.5 V to 3.6 V, the short limit is midway from i_short_low to i_short."""
     limit = (s.v.i_short + getattr(s.v, "i_short_low", s.v.i_short)) / 2
+    s.override["r_on_rise"] = 1.0  # or the voltage limit of A5 could come first
     s.supply(2.55)
     s.connect(load(0.95 * limit))
     s.wait(2 * s.v.t_short)
@@ -156,3 +174,16 @@ def filter_lag_is_no_wake(s: Story) -> None:
     s.supply(s.v.v_dr - MARGIN)
     s.wait()
     s.supply(s.v.v_dr - 1.5)
+
+
+@check("A13", subject="D1")
+def switch_weakens_at_low_vdd(s: Story) -> None:
+    """For a load the switch rises to r_on_rise × r_on at 1.5 V. For a charger it stays r_on."""
+    current = s.v.i_iov1 / s.v.r_on_rise / 2
+    s.supply(1.5)
+    s.connect(load(current))
+    s.read("A13", "vm", current * s.v.r_on * s.v.r_on_rise)
+    s.supply(2.2)
+    s.read("A13", "vm", current * s.v.r_on / _conductance_share(s, 2.2))
+    s.connect(s.gentle_charger)
+    s.read("A13", "vm", s.v.v_cha / 2)
