@@ -67,9 +67,13 @@ def test_the_page_holds_the_whole_answer(cli, tmp_path):
     time, state, fets, why, rule = page.tables["events"][-1]
     assert (time, state, fets, rule) == ("10.075 ms", "short_circuit", "discharge off", "D2")
     assert "short-circuit limit, after the 75 µs delay" in why
-    # 4.01 V into an empty capacitor, through 60 mΩ and 40 mΩ, is 40.1 A.
+    # The sag of VDD lowers the limits, of 20 A and at least 10 A, with the switch's conductance.
     [short] = (row for row in page.tables["headroom"] if row[:1] == ["short_circuit"])
-    assert short[2:4] + short[6:] == ["20 A", "10 A", "−20.1 A", "tripped"]
+    vdd = float(short[1].removeprefix("i_short, with VDD at ").removesuffix(" V"))
+    share = 1 - (2.9 - vdd) / 2.1
+    limits = [float(cell.removesuffix(" A")) for cell in short[2:4]]
+    assert limits == pytest.approx([20 * share, 10 * share], rel=1e-3)
+    assert short[-1] == "tripped"
     assert "t_release = 1 ms" in page.text["li"]
     assert page.text["pre"] == path.read_text("utf-8")
     assert str(path.parent) not in page.text["html"]

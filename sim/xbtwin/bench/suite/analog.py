@@ -8,6 +8,8 @@ from .story import BYPASS, CYCLE, LIGHT_LOAD, MARGIN, Story, charger, load
 
 #: Rule A3.
 _STRAY, _LEAKAGE = 1e-9, 10e6
+#: Rule A13, with r_on_rise = 3: the switch's resistance at some VDDs, as a multiple of r_on.
+_RISE = {1.5: 3.0, 2.2: 1.5, 2.55: 1.2}
 
 
 @check("A1", subject="D7")
@@ -77,16 +79,12 @@ def diode_is_no_short(s: Story) -> None:
     s.connect()
 
 
-def _conductance_share(s: Story, vdd: float) -> float:
-    """Rule A13: the share of 1/r_on that the switch conducts, for a VDD under 2.9 V."""
-    return float(1 - (2.9 - vdd) / 1.4 * (1 - 1 / s.v.r_on_rise))
-
-
 @check("A5", "A13", "D2", subject="D2")
 def short_is_a_voltage(s: Story) -> None:
     """At low VDD, less current makes i_short × r_on across the switch, and that is a short."""
     s.override["i_short_low"] = s.v.i_short  # or the current limit of A6 could come first
-    limit = s.v.i_short * _conductance_share(s, 2.55)
+    s.override["r_on_rise"] = _RISE[1.5]
+    limit = s.v.i_short / _RISE[2.55]
     s.supply(2.55)
     s.connect(load(0.95 * limit))
     s.wait(2 * s.v.t_short)
@@ -98,7 +96,6 @@ def short_is_a_voltage(s: Story) -> None:
 def short_limit_follows_vdd(s: Story) -> None:
     """Midway from 1.5 V to 3.6 V, the short limit is midway from i_short_low to i_short."""
     limit = (s.v.i_short + getattr(s.v, "i_short_low", s.v.i_short)) / 2
-    s.override["r_on_rise"] = 1.0  # or the voltage limit of A5 could come first
     s.supply(2.55)
     s.connect(load(0.95 * limit))
     s.wait(2 * s.v.t_short)
@@ -179,11 +176,11 @@ def filter_lag_is_no_wake(s: Story) -> None:
 @check("A13", subject="D1")
 def switch_weakens_at_low_vdd(s: Story) -> None:
     """For a load the switch rises to r_on_rise × r_on at 1.5 V. For a charger it stays r_on."""
-    current = s.v.i_iov1 / s.v.r_on_rise / 2
-    s.supply(1.5)
+    s.override["r_on_rise"] = _RISE[1.5]
+    current = s.v.i_iov1 / 4
     s.connect(load(current))
-    s.read("A13", "vm", current * s.v.r_on * s.v.r_on_rise)
-    s.supply(2.2)
-    s.read("A13", "vm", current * s.v.r_on / _conductance_share(s, 2.2))
+    for vdd in (1.5, 2.2):
+        s.supply(vdd)
+        s.read("A13", "vm", current * s.v.r_on * _RISE[vdd])
     s.connect(s.gentle_charger)
     s.read("A13", "vm", s.v.v_cha / 2)

@@ -74,8 +74,9 @@ class Story:
         limit = -v.v_cha / v.r_on
         self.gentle_charger = charger(self.charger_voltage, limit / 2)
         self.abnormal_charger = charger(self.charger_voltage, limit * 1.5)
-        #: Changes to the analog side alone. Unless a story asks, nothing heats and nothing lags.
-        self.override = {"theta_ja": 0.0, "tau_thermal": CYCLE / 5}
+        #: Changes to the analog side alone. Unless a story asks, nothing heats, nothing lags, and
+        #: the switch is r_on at any VDD, so that one load means the same at every supply.
+        self.override = {"theta_ja": 0.0, "tau_thermal": CYCLE / 5, "r_on_rise": 1.0}
         self.protector: dict[str, object] = {"r1": 0.0, "c1": 0.0}
         self.cell: dict[str, object] = {}
 
