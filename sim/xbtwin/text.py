@@ -26,7 +26,7 @@ _MARKS = (
 _WIDE = {"0101": "utf-16-le", "1010": "utf-16-be", "0111": "utf-32-le", "1110": "utf-32-be"}
 _CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp949", "cp950", "cp1253", "mac-roman", "cp437")
 _UNIT_SYMBOL = re.compile(r"[µμ](?:[AFVWs]|Ah|ohm)\b|°\s?C\b|(?<=[\d kmM(\[/])[\u03a9\u2126]\b|℃")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(b"[\x00-\x08\x0e-\x19]")
 
 
 def read_text(path: str | PathLike[str]) -> str:
@@ -102,10 +102,18 @@ def _as_utf8(file: BinaryIO, name: str, block_bytes: int) -> Iterator[tuple[byte
             raise InputError(
                 f"{name} starts as {encoding} text but does not go on so. Save it again as UTF-8."
             ) from None
-        if first and _CONTROL.search(block[:4096].decode(errors="ignore")):
+        if first and _is_binary(block[:16384]):
             raise InputError(f"{name} is not a text file. Export or save it as text (UTF-8).")
         yield block, not following
         block, first = following, False
+
+
+def _is_binary(start: bytes) -> bool:
+    """Instruments leave stray control bytes in a title, but binary data has them on most lines."""
+    lines = start.splitlines()
+    garbled = sum(bool(_CONTROL.search(line)) for line in lines)
+    readable = sum(bool(re.search(rb"\d", line)) and not _CONTROL.search(line) for line in lines)
+    return garbled > 0 and garbled >= readable
 
 
 def _unicode_encoding(head: bytes) -> str | None:

@@ -27,6 +27,9 @@ class Capture:
     notes: tuple[str, ...] = ()
     #: Those of the notes that the user should check: assumptions, dropped rows and gaps.
     warnings: tuple[str, ...] = ()
+    #: Watts, discharge positive, if the file gives a power and not a current. The load then draws
+    #: these watts at any voltage, and `current` is only what they come to at 3.7 V.
+    power: Floats | None = None
 
     @property
     def duration(self) -> float:

@@ -34,10 +34,15 @@ class CaptureOptions:
     decimal: Literal[".", ","] | None = None
     #: Whether 01/02/2026 is the first of February.
     day_first: bool | None = None
+    #: Multiplies a power; watts per unit, if the column has no unit. The column is then a power.
+    power_scale: float | None = None
 
     def __post_init__(self) -> None:
-        if self.scale is not None and not (math.isfinite(self.scale) and self.scale != 0):
-            raise InputError(f"scale is {self.scale:g}. Give a finite number other than 0.")
+        for name, scale in (("scale", self.scale), ("power_scale", self.power_scale)):
+            if scale is not None and not (math.isfinite(scale) and scale != 0):
+                raise InputError(f"{name} is {scale:g}. Give a finite number other than 0.")
+        if self.scale is not None and self.power_scale is not None:
+            raise InputError("scale gives amperes and power_scale gives watts. Leave one out.")
         if self.sample_rate is not None and not 1e-9 <= self.sample_rate <= 1e15:
             raise InputError(f'sample_rate is {self.sample_rate:g}. Give a rate such as "100 kHz".')
         if self.sample_rate is not None and (self.time_column, self.time_unit) != (None, None):

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="a CSV or other text table, or a workbook")
     add("--column", metavar="NAME", help="the current column, by name or number from 1")
     add("--scale", type=quantity_option(""), help="multiplier; amperes per volt or per unit")
+    add("--power-scale", type=quantity_option(""), help="multiplier of a power; watts per unit")
     add("--invert", action=either, help="flip the sign (default: only for a cycler's log)")
     add("--sample-rate", metavar="RATE", type=quantity_option("Hz"), help="rows a second")
     add("--repeat", metavar="N", nargs="?", const=True, type=_repeat, help="N times, or for ever")

@@ -111,7 +111,7 @@ class Load(Attachment):
     power: Annotated[float, reading(ranged("W", 0, 1e4))] | None = None
     """A constant power."""
     profile: str | None = None
-    """A current capture, relative to the scenario file."""
+    """A capture of current or power, relative to the scenario file."""
     capacitance: Annotated[float, reading(ranged("F", 0, 1e4))] | None = None
     """A capacitor across the load. It starts empty."""
     esr: Ohms = 0.0
@@ -130,6 +130,8 @@ class Load(Attachment):
     """The profile's current column, by name or by position from 1."""
     scale: Annotated[float, reading(ranged("", -1e12, 1e12))] | None = None
     """Multiplies the profile; amperes per volt, if it is in volts."""
+    power_scale: Annotated[float, reading(ranged("", -1e12, 1e12))] | None = None
+    """Multiplies a profile of power; watts per unit, if its column has no unit."""
     invert: Flag | None = None
     """Flip the profile's sign (true) or keep it (false). By default a cycler's log is flipped."""
     sample_rate: Annotated[float, reading(ranged("Hz", 1e-9, 1e15))] | None = None

@@ -29,6 +29,14 @@ Points = tuple[tuple[float, float], ...]
 Reader = Callable[[object], float]
 Schema = Mapping[str, Any]
 _MOST_ERRORS = 10
+_MOST_LEVELS = 16
+_DEEP_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{_MOST_LEVELS}}}")
+# The closing quotes are optional so that an unclosed string is passed over only once.
+_STRING_OR_COMMENT = re.compile(
+    r'"{3}(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\[^\n])*+"?'
+    r"|'{3}(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+",
+    re.DOTALL,
+)
 
 
 class FieldError(InputError):
@@ -231,10 +239,29 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
             "Put long tables in a capture or OCV file."
         )
     text = read_text(path)
+    _check_depth(path, text)
     try:
         return text, tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}. {_mend(text, str(error))}") from None
+
+
+def _check_depth(path: Path, text: str) -> None:
+    """The parser's time and memory grow with the square of a key's depth, so look first."""
+    bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+    found, problem = _DEEP_KEY.search(bare), "a key has more than {} dotted parts"
+    depth = 0
+    for bracket in () if found else re.finditer(r"[\[\]{}]", bare):
+        depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
+        if depth > _MOST_LEVELS:
+            found, problem = bracket, "lists or tables are nested more than {} deep"
+            break
+    if found:
+        line = 1 + bare.count("\n", 0, found.start())
+        raise InputError(
+            f"{path}, line {line}: {problem.format(_MOST_LEVELS)}. No xbtwin file needs that. "
+            "Correct the line, or check that this is the right file."
+        )
 
 
 def _mend(text: str, error: str) -> str:

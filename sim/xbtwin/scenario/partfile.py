@@ -18,7 +18,10 @@ _LIMITS = ("min", "typ", "max")
 
 
 def read_format(value: object) -> int:
-    if value != 1 or isinstance(value, bool):
+    if isinstance(value, bool) or not isinstance(value, int | float) or value < 1:
+        quotes = ", without quotes" if isinstance(value, str) else ""
+        raise InputError(f"{value!r} is not a format number. Write format = 1{quotes}.")
+    if value != 1:
         raise InputError(f"this xbtwin reads format 1, not {value!r}. Upgrade xbtwin.")
     return 1
 
