@@ -1,15 +1,12 @@
-"""What a simulator is asked to compile, and running the tools that do it."""
+"""What a simulator is asked to compile."""
 
 import os
 import re
-import signal
-import subprocess
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from xbtwin_rtl.errors import InputError, ToolError
+from xbtwin_rtl.errors import InputError
 
 #: For sources that set none.
 TIMESCALE = "1ns/1ps"
@@ -42,29 +39,3 @@ class Design:
     def includes(self) -> list[str]:
         """The sources' folders, in which an `include is looked for."""
         return list(dict.fromkeys(str(source.absolute().parent) for source in self.sources))
-
-
-def run_tool(command: Sequence[str], folder: Path, failure: str, **environment: str) -> str:
-    """Run a compiler in `folder` and return what it printed. `failure` heads its error."""
-    try:
-        process = subprocess.Popen(
-            command,
-            cwd=folder,
-            env={**os.environ, **environment},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            start_new_session=True,
-        )
-    except OSError as error:
-        raise ToolError(f"{command[0]} could not be started: {error.strerror}.") from error
-    with process:
-        try:
-            output = process.communicate()[0].decode(errors="replace")
-        except BaseException:
-            with suppress(ProcessLookupError):  # a compiler driver has children of its own
-                os.killpg(process.pid, signal.SIGKILL)
-            raise
-    if process.returncode:
-        raise ToolError(f"{failure}:\n{output[:3000].rstrip()}")
-    return output

@@ -17,12 +17,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
+from xbtwin_fpga.process import run_compiler
 from xbtwin_fpga.verilator import missing_tool
 from xbtwin_rtl.errors import InputError, ToolError, require_extra, suggest
 
-from .design import TIMESCALE, Design, run_tool
+from .design import TIMESCALE, Design
 
 SIMULATORS = ("verilator", "icarus")
+#: The oldest version that cocotb 2 supports.
+OLDEST_VERILATOR = (5, 36)
 #: Settings meant for the user's own cocotb runs, which would filter or redirect these.
 _FOREIGN = ("COCOTB_", "GPI_", "PYGPI_")
 
@@ -34,7 +37,7 @@ def choose_simulator(name: str | None) -> str:
     require_extra("cocotb", "cocotb", "cocotb_test")
     has_icarus = shutil.which("iverilog") and shutil.which("vvp")
     lacks = {
-        "verilator": missing_tool(),
+        "verilator": missing_tool(OLDEST_VERILATOR),
         "icarus": None if has_icarus else "Icarus Verilog (install the iverilog package)",
     }
     wanted = [name] if name else SIMULATORS
@@ -65,7 +68,7 @@ def build(simulator: str, design: Design, folder: Path) -> None:
     )
     failure = f"Icarus could not compile {design.top}"
     for command in launcher.build_command():
-        output = run_tool(command, folder, failure)
+        output = run_compiler(command, folder, failure)
         if any(f"parameter {name} not found" in output for name in design.parameters):
             raise ToolError(f"{failure}:\n{output.rstrip()}")  # to Icarus, only a warning
 
