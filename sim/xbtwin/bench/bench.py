@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import cocotb
@@ -9,7 +10,7 @@ import pytest
 
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.part import Part
-from xbtwin_rtl.ports import INPUT_BIT
+from xbtwin_rtl.ports import INPUT_BIT, STATE_MASK, STATE_SHIFT
 
 from ..engines.run import Run
 from ..results.result import Result, Trace
@@ -45,8 +46,14 @@ class Bench:
         return await self._close_loop(scenario)
 
     async def trace(self, scenario: Scenario | str | os.PathLike[str]) -> Trace:
-        """As `run`, for any design, with only the signals. An absent output reads as zero."""
-        return (await self._close_loop(scenario)).trace
+        """As `run`, for any design, with only the signals.
+
+        Without a `state` port, the trace's `state` is "unknown". Other absent outputs read as zero.
+        """
+        trace = (await self._close_loop(scenario)).trace
+        if "state" in self._pins.ports:
+            return trace
+        return replace(trace, outputs=trace.outputs | STATE_MASK << STATE_SHIFT)  # no state's code
 
     async def _close_loop(self, scenario: Scenario | str | os.PathLike[str]) -> Result:
         scenario = as_scenario(scenario)

@@ -75,7 +75,8 @@ class Trace:
 
     @property
     def state(self) -> NDArray[np.str_]:
-        names = np.array([STATE_NAMES.get(code, "") for code in range(STATE_MASK + 1)])
+        """The state's name. It is "unknown" for a design under `Bench` with no `state` port."""
+        names = np.array([STATE_NAMES.get(code, "unknown") for code in range(STATE_MASK + 1)])
         return names[self.outputs >> STATE_SHIFT & STATE_MASK]
 
 
