@@ -11,38 +11,49 @@ from amaranth.lib import data
 from xbtwin_rtl.delays import Delays
 from xbtwin_rtl.errors import ToolError, require_extra
 
+from .discovery import describe_ports
 from .gateware.stepper import gateware_version
 from .protocol import (
     BAUD,
     MAX_EDGES,
+    OLD_REPLY,
+    OLD_REQUEST,
     REPLY,
     REQUEST,
     SEQUENCE_BITS,
+    SETTINGS,
     STEP,
     STEPPED,
     Command,
     Decoder,
     encode,
     pack,
+    setting_arguments,
 )
 
 #: Seconds before a request is sent again: the longest step, and USB's latency, twice over.
 _RETRY = 0.05
-_REPROGRAM = "Load this version's gateware with: xbtwin fpga build && xbtwin fpga program"
+REPROGRAM = "Load this version's gateware with: xbtwin fpga build && xbtwin fpga program"
+
+
+class PortError(ToolError):
+    """The serial port could not be opened, so nothing is known about the board."""
 
 
 class Link:
     """The core on the board at `port`. Any doubt about its state is a `ToolError`.
 
     A request is repeated for about `patience` seconds. After an error, `configure` starts afresh.
+    With `any_version`, a board with other gateware is accepted, but only `identify` works on it.
     """
 
-    def __init__(self, port: str, *, baud: int = BAUD, patience: float = 5.0) -> None:
+    def __init__(
+        self, port: str, *, baud: int = BAUD, patience: float = 5.0, any_version: bool = False
+    ) -> None:
         require_extra("fpga", "serial")
         import serial
 
         self._name, self._patience = port, patience
-        self._replies = Decoder(REPLY)
         self._sequence = 0
         self._configured = False
         try:
@@ -50,11 +61,11 @@ class Link:
                 port, baud, timeout=_RETRY / 2, write_timeout=patience, exclusive=True
             )
         except Exception as error:  # pyserial lets termios.error through, among others
-            raise ToolError(f"{port}: {_why_not_opened(error)}") from error
+            raise PortError(f"{port}: {_why_not_opened(error)}") from error
         with suppress(AttributeError, NotImplementedError, ValueError):
             self._port.set_low_latency_mode(True)  # Linux's FTDI driver otherwise waits 16 ms
         try:
-            self._greet()
+            self._greet(any_version)
         except BaseException:
             self.close()
             raise
@@ -63,8 +74,9 @@ class Link:
         """Start a new session, and set the core's configuration inputs."""
         self._configured = False
         self._greet()
-        for command, value in enumerate((*delays, int(self_recovery)), Command.SET):
-            self._ask(command, value)
+        settings = pack(SETTINGS, **delays._asdict(), self_recovery=self_recovery)
+        for argument in setting_arguments(settings):
+            self._ask(Command.SET, argument)
         self._configured = True
 
     def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
@@ -77,33 +89,43 @@ class Link:
         self._configured = True
         return stepped.edges, stepped.outputs
 
+    def identify(self) -> int:
+        """The identity of the bitstream that the board is running."""
+        return self._ask(Command.IDENTIFY, 0)
+
     def close(self) -> None:
         self._port.close()
 
-    def _greet(self) -> None:
+    def _greet(self, any_version: bool = False) -> None:
         # From a random number, so that no reply left over from another session can pass for ours.
         self._sequence = secrets.randbits(SEQUENCE_BITS)
         expected = gateware_version()
-        if (version := self._ask(Command.HELLO, 0)) != expected:
+        if (version := self._ask(Command.HELLO, 0)) != expected and not any_version:
             raise ToolError(
                 f"{self._name}: the board's gateware is version {version:08x}, but this xbtwin "
-                f"needs {expected:08x}. {_REPROGRAM}"
+                f"needs {expected:08x}. {REPROGRAM}"
             )
 
     def _ask(self, command: int, argument: int) -> int:
         self._sequence = (self._sequence + 1) % 2**SEQUENCE_BITS
         request = encode(REQUEST, sequence=self._sequence, command=command, argument=argument)
         try:
-            reply = self._exchange(request)
+            reply = self._exchange(request, REPLY, self._patience)
+            is_old = reply is None and command == Command.HELLO and self._answers_old_protocol()
         except OSError as error:
             raise ToolError(
                 f"{self._name}: the board was unplugged, or its port failed ({error}). "
                 "Check the cable and run again."
             ) from error
+        if is_old:
+            raise ToolError(
+                f"{self._name}: the board's gateware is from an older xbtwin, and uses another "
+                f"protocol. {REPROGRAM}"
+            )
         if reply is None and command == Command.HELLO:
             raise ToolError(
                 f"{self._name}: no answer. Check that this is the iCEBreaker's second serial port "
-                f"and that no terminal has it open. {_REPROGRAM}"
+                f"and that no terminal has it open. {REPROGRAM}"
             )
         if reply is None:
             raise ToolError(
@@ -111,20 +133,24 @@ class Link:
             )
         if reply.refused:
             raise ToolError(
-                f"{self._name}: the board lost its place in the run: it was reset, reprogrammed or "
-                "taken over by another program. Run again."
+                f"{self._name}: the board lost the state of this run. It was reset, reprogrammed "
+                "or taken over by another program. Run again."
             )
         return int(reply.result)
 
-    def _exchange(self, request: bytes) -> data.Const | None:
+    def _answers_old_protocol(self) -> bool:
+        hello = encode(OLD_REQUEST, sequence=self._sequence, command=Command.HELLO)
+        return self._exchange(hello, OLD_REPLY, self._patience / 5) is not None
+
+    def _exchange(self, request: bytes, layout: data.Layout, patience: float) -> data.Const | None:
         # Time is counted in tries, so that a host that was suspended does not give up on waking.
-        waited = 0.0
-        while waited < self._patience:
+        waited, replies = 0.0, Decoder(layout)
+        while waited < patience:
             wait = max(_RETRY, waited / 4)
             self._port.write(request)
             deadline = time.monotonic() + wait
             while time.monotonic() < deadline:
-                for reply in self._replies.feed(self._port.read(self._port.in_waiting or 1)):
+                for reply in replies.feed(self._port.read(self._port.in_waiting or 1)):
                     if reply.sequence == self._sequence:
                         return reply
             waited += wait
@@ -132,13 +158,10 @@ class Link:
 
 
 def _why_not_opened(error: Exception) -> str:
-    from serial.tools.list_ports import comports
-
     number = getattr(error, "errno", None)
     reason = f"cannot be opened as a serial port ({os.strerror(number) if number else error})."
     if number == errno.EACCES:
         return f"{reason} Join the group that owns it, often dialout."
     if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):  # Windows's
         return f"{reason} Close the other program that is using it."
-    ports = ", ".join(sorted(port.device for port in comports() if port.vid)) or "none"
-    return f"{reason} Plug the board in, or use --port virtual. USB serial ports here: {ports}."
+    return f"{reason} Plug the board in, or use --port virtual. {describe_ports()}"

@@ -24,6 +24,12 @@ _MODEL_EDITS = {
     " || CLOCK_ENABLE === 1'bz": "",
     # The same look-up without branches, which doubles the speed.
     "assign O = I0 ? s1[1] : s1[0];": "assign O = LUT_INIT[{I3, I2, I1, I0}];",
+    # Yosys's model of the LED driver is empty. In this one, a pin that sinks no current reads high.
+    "(* blackbox *)\nmodule SB_RGBA_DRV(": "module SB_RGBA_DRV(",
+    "endmodule\n\n(* blackbox *)\nmodule SB_LED_DRV_CUR(": (
+        "assign {RGB0, RGB1, RGB2} = ~({RGB0PWM, RGB1PWM, RGB2PWM} & {3{CURREN & RGBLEDEN}});\n"
+        "endmodule\nmodule SB_LED_DRV_CUR("
+    ),
 }
 #: On thousands of look-ups in a row, GCC's -O2 takes minutes and gains nothing.
 _LIGHT_OPTIMIZATION = '`systemc_imp_header\n#pragma GCC optimize("Og")\n`verilog'
@@ -62,15 +68,15 @@ def _bench(netlist: Path) -> str:
     ]
     ports = re.findall(r"^set_io (\w+) (\d+)$", (netlist / "top.pcf").read_text("utf-8"), re.M)
     for port, pin in ports:
-        pad = pads[top["ports"][port]["bits"][0]]
+        pad = pads.get(top["ports"][port]["bits"][0])  # the LED driver's pins have none
+        lines.append(f"wire pin{pin};")
+        if pad is None or pad["connections"].get("D_OUT_0"):
+            lines.append(f"assign pins[{pin}] = pin{pin};")
+            continue
         pulled_up = int(pad["parameters"].get("PULLUP", "0"), 2)
         outside = f"driven[{pin}] ? levels[{pin}] : 1'b{pulled_up}"
         source = {_CLOCK_PIN: "clk", _RX_PIN: "rx"}.get(int(pin), outside)
-        lines.append(f"wire pin{pin};")
-        if pad["connections"].get("D_OUT_0"):
-            lines.append(f"assign pins[{pin}] = pin{pin};")
-        else:
-            lines.append(f"assign pin{pin} = {source};")
+        lines.append(f"assign pin{pin} = {source};")
     connections = ", ".join(f".{port}(pin{pin})" for port, pin in ports)
     lines += [f"assign tx = pin{_TX_PIN};", f"top top({connections});", _LIGHT_OPTIMIZATION]
     return "\n".join([*lines, "endmodule"])
@@ -93,9 +99,10 @@ class Netlist:
         self._board = ctypes.c_void_p(library.xb_open(ctypes.c_double(baud / CLOCK)))
         self.drive({})
 
-    def drive(self, levels: Mapping[int, int]) -> None:
+    def drive(self, levels: Mapping[int, int], *, snap_off: bool = True) -> None:
         """Hold these input pins at these levels, and leave the others to the board."""
-        levels = {10: 1, **levels}  # the main button has a pull-up resistor
+        # The main button has a pull-up resistor. The snap-off section's buttons have pull-downs.
+        levels = {10: 1, **dict.fromkeys((18, 19, 20) if snap_off else (), 0), **levels}
         driven = sum(1 << pin for pin in levels)
         high = sum(1 << pin for pin, level in levels.items() if level)
         self._library.xb_drive(self._board, ctypes.c_uint64(driven), ctypes.c_uint64(high))

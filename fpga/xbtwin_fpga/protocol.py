@@ -10,7 +10,7 @@ import enum
 from amaranth.lib import data
 from amaranth.lib.crc.catalog import CRC24_OPENPGP
 
-from xbtwin_rtl.delays import Delays
+from xbtwin_rtl.delays import DELAY_WIDTH, Delays
 from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT
 
 #: The board's oscillator, in hertz.
@@ -24,7 +24,11 @@ CRC_SYMBOLS = CRC24_OPENPGP.crc_width // SYMBOL_BITS
 _SYMBOL_MASK = 2**SYMBOL_BITS - 1
 
 SEQUENCE_BITS = 24
-VERSION_BITS = 29
+#: Of the gateware's version, and of a bitstream's identity.
+VERSION_BITS = 32
+#: These two are fixed, and wider than today's core needs. The frames then keep their length when
+#: the core grows, so a board with other gateware can still tell the host its version.
+ARGUMENT_BITS, _RESULT_BITS = 50, 47
 _EDGE_BITS = 16
 #: The most that one request can ask for.
 MAX_EDGES = 2**_EDGE_BITS - 1
@@ -33,16 +37,33 @@ MAX_EDGES = 2**_EDGE_BITS - 1
 class Command(enum.IntEnum):
     HELLO = 0  #: Start a session at this sequence number. The result is the gateware's version.
     CLOCK = 1  #: As `Engine.clock`: the argument is `STEP` and the result `STEPPED`.
-    SET = 8  #: `SET` + n gives the argument to the core's input `SETTINGS[n]`.
+    SET = 2  #: Shift the argument into the top of the core's settings. See `setting_arguments`.
+    IDENTIFY = 3  #: The result is the identity of the bitstream that the board is running.
 
 
-SETTINGS = (*Delays._fields, "self_recovery")
+def _frames(argument: int, result: int) -> tuple[data.Layout, data.Layout]:
+    """`refused` means that the request was neither the session's next nor a repeat of its last."""
+    return (
+        data.StructLayout({"sequence": SEQUENCE_BITS, "command": 4, "argument": argument}),
+        data.StructLayout({"sequence": SEQUENCE_BITS, "refused": 1, "result": result}),
+    )
 
-REQUEST = data.StructLayout({"sequence": SEQUENCE_BITS, "command": 4, "argument": 32})
-#: `refused`: the request was neither the session's next nor a repeat of its last.
-REPLY = data.StructLayout({"sequence": SEQUENCE_BITS, "refused": 1, "result": VERSION_BITS})
-STEP = data.StructLayout({"inputs": len(INPUT_BIT), "until_idle": 1, "edges": _EDGE_BITS})
-STEPPED = data.StructLayout({"outputs": IDLE_BIT.bit_length(), "edges": _EDGE_BITS})
+
+REQUEST, REPLY = _frames(ARGUMENT_BITS, _RESULT_BITS)
+#: The shorter frames of the first protocol. The host uses them only to recognise old gateware.
+OLD_REQUEST, OLD_REPLY = _frames(32, 29)
+
+SETTINGS = data.StructLayout({**dict.fromkeys(Delays._fields, DELAY_WIDTH), "self_recovery": 1})
+STEP = data.StructLayout({"edges": _EDGE_BITS, "until_idle": 1, "inputs": len(INPUT_BIT)})
+STEPPED = data.StructLayout({"edges": _EDGE_BITS, "outputs": IDLE_BIT.bit_length()})
+assert STEP.size <= ARGUMENT_BITS and STEPPED.size <= _RESULT_BITS, "the core outgrew the frames"
+
+
+def setting_arguments(settings: int) -> list[int]:
+    """The arguments of the `SET` requests that, in this order, load the bits of `SETTINGS`."""
+    padding = -SETTINGS.size % ARGUMENT_BITS
+    shifts = range(0, SETTINGS.size + padding, ARGUMENT_BITS)
+    return [(settings << padding >> shift) % 2**ARGUMENT_BITS for shift in shifts]
 
 
 def payload_symbols(layout: data.Layout) -> int:

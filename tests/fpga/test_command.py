@@ -1,15 +1,21 @@
 """`xbtwin fpga`. The programmers are stand-ins that record how they were called."""
 
+import functools
 import json
 import re
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from xbtwin_fpga import bitstream
+from xbtwin_fpga import bitstream, programmer
+from xbtwin_fpga.link import Link
+from xbtwin_fpga.netlist import Netlist
+from xbtwin_fpga.virtual import VirtualBoard
 
 #: Every iCE40 bitstream has this near its start.
 PREAMBLE = bytes.fromhex("7eaa997e")
+ANOTHER = b"\xff\0xbtwin 0123abcd\0\0\xff" + PREAMBLE
 DEFAULT = Path("build/icebreaker/icebreaker.bin")
 
 
@@ -31,9 +37,16 @@ def stand_in(folder, name, status=0):
     return folder / f"{name}.called"
 
 
-def leave_bitstream(path=DEFAULT):
+def leave_bitstream(path=DEFAULT, content=b"built earlier"):
     path.parent.mkdir(parents=True)
-    path.write_bytes(b"built earlier")
+    path.write_bytes(content)
+
+
+@pytest.fixture
+def port(model):
+    """A board that runs the default bitstream, whatever is programmed."""
+    with closing(VirtualBoard(Netlist(model))) as board:
+        yield board.port
 
 
 def test_the_bitstream_builds_and_meets_timing(cli):
@@ -63,23 +76,68 @@ def test_a_design_that_fails_timing_is_neither_written_nor_programmed(cli, tools
 
 @pytest.mark.parametrize(
     ("installed", "options"),
-    [(["iceprog", "openFPGALoader"], []), (["openFPGALoader"], ["-b", "ice40_generic"])],
+    [
+        (["iceprog", "openFPGALoader"], []),
+        (["openFPGALoader"], ["-b", "ice40_generic", "--verify"]),
+    ],
 )
 def test_program_sends_the_bitstream_that_was_built(cli, tools, installed, options):
     first, *others = [stand_in(tools, name) for name in installed]
     path = Path("-a $b; ç/icebreaker.bin")
     leave_bitstream(path)
-    assert cli("fpga", "program", f"--output={path.parent}")[0] == 0
+    status, out, _ = cli("fpga", "program", f"--output={path.parent}")
+    assert status == 0 and "not confirmed: this xbtwin did not build" in out
     assert first.read_text().splitlines() == [*options, str(path.absolute())]
     assert path.read_bytes() == b"built earlier"
     assert not any(other.exists() for other in others)
 
 
-def test_program_builds_first_when_given_a_part(cli, tools):
+def test_program_builds_a_named_part_and_the_board_confirms_it(cli, tools, plug, port):
     called = stand_in(tools, "iceprog")
     leave_bitstream()
-    assert cli("fpga", "program", "--part", "xb3306d")[0] == 0
-    assert PREAMBLE in Path(called.read_text().strip()).read_bytes()[:64]
+    plug(port)
+    status, out, _ = cli("fpga", "program", "--part", "xb3306d")
+    assert status == 0 and f"The board on {port} confirms" in out
+    assert PREAMBLE in Path(called.read_text().splitlines()[-1]).read_bytes()[:64]
+
+
+def test_a_write_that_fails_with_status_0_is_an_error(cli, tools, port, silent_port, monkeypatch):
+    stand_in(tools, "openFPGALoader")
+    leave_bitstream(content=ANOTHER)
+    status, out, err = cli("fpga", "program", "--port", port)
+    assert (status, out) == (2, "") and re.search("programming failed.* not 0123abcd", err)
+    monkeypatch.setattr(programmer, "Link", functools.partial(Link, patience=0.1))
+    status, out, err = cli("fpga", "program", "--port", silent_port)
+    assert (status, out) == (2, "") and re.search("programming failed.* no answer", err)
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"), [([], "port was not found"), (["--port", "absent"], "cannot be opened")]
+)
+def test_a_board_that_cannot_be_asked_is_not_called_programmed(cli, tools, options, reason):
+    stand_in(tools, "openFPGALoader")
+    leave_bitstream(content=ANOTHER)
+    status, out, _ = cli("fpga", "program", *options)
+    assert status == 0 and "not confirmed" in out and reason in out and "Programmed" not in out
+
+
+@pytest.mark.parametrize(
+    ("name", "device", "options"),
+    [
+        ("iceprog", "ibB2", ["-d", "s:0x0403:0x6010:ibB2"]),
+        ("openFPGALoader", "./second", ["--ftdi-serial", "ibB2"]),
+    ],
+)
+def test_device_chooses_among_boards(cli, tools, plug, name, device, options):
+    called = stand_in(tools, name)
+    leave_bitstream(content=ANOTHER)
+    plug("./first", "ibA1")
+    plug("./second", "ibB2")
+    for wrong in ([], ["--device", "./third"], ["--device=-e"], ["--device", "COM7"]):
+        status, _, err = cli("fpga", "program", *wrong)
+        assert status == 2 and "--device" in err and "ibA1" in err and not called.exists()
+    assert "./second: cannot be opened" in cli("fpga", "program", "--device", device)[1]
+    assert called.read_text().splitlines()[-3:-1] == options
 
 
 def test_a_programmer_that_fails_is_an_error(cli, tools):

@@ -1,19 +1,19 @@
 """The real host code, through a pseudo-terminal, against the netlist and a faulty cable."""
 
 import json
-import os
 import random
 import threading
 from contextlib import closing
 
 import pytest
+from amaranth.lib.data import StructLayout
 
 import xbtwin
 from support import ROOT
 from xbtwin.engines.board import BoardEngine
 from xbtwin_fpga import link
 from xbtwin_fpga.netlist import Netlist
-from xbtwin_fpga.protocol import REPLY, REQUEST, encode
+from xbtwin_fpga.protocol import REPLY, REQUEST, Decoder, encode
 from xbtwin_fpga.virtual import VirtualBoard
 from xbtwin_rtl import Delays, ToolError
 
@@ -64,14 +64,6 @@ def rig(model):
     rig = Rig(model)
     with closing(VirtualBoard(rig)) as rig.board:
         yield rig
-
-
-@pytest.fixture
-def silent_port():
-    ours, theirs = os.openpty()
-    yield os.ttyname(theirs)
-    os.close(ours)
-    os.close(theirs)
 
 
 def events(scenario, engine, **options):
@@ -129,6 +121,12 @@ def test_the_command_line_runs_on_the_virtual_board(cli, model):
     assert "virtual board" not in [thread.name for thread in threading.enumerate()]
 
 
+def test_port_auto_runs_on_the_board_that_it_finds(cli, rig, plug):
+    plug(rig.board.port)
+    status, out, _ = cli("run", SCENARIO, "--json", "--engine", "board", "--port", "auto")
+    assert (status, json.loads(out)["engine"]) == (0, "board") and rig.requests > 0
+
+
 def test_the_virtual_board_does_nothing_between_requests(rig):
     with BoardEngine(rig.board.port):
         threading.Event().wait(0.3)
@@ -184,7 +182,7 @@ def test_what_an_earlier_session_left_behind_changes_no_event(rig):
     assert on_board(rig) == events(SCENARIO, "native")
 
 
-@pytest.mark.parametrize("request_number", [4, 10, 20])
+@pytest.mark.parametrize("request_number", [4, 8, 14])
 @pytest.mark.parametrize("direction", ["to_board", "to_host"])
 def test_a_board_that_resets_mid_run_is_an_error_and_can_run_again(rig, direction, request_number):
     pending = [rig.reconfigure]
@@ -232,6 +230,20 @@ def test_other_gateware_is_refused(rig, cli, monkeypatch):
     assert (status, out) == (2, "")
     assert f"version {version:08x}" in err
     assert "xbtwin fpga program" in err
+
+
+def test_gateware_of_the_first_protocol_is_recognised(rig):
+    """That gateware takes 14-byte requests, and answers with the sequence number in 13 bytes."""
+    requests = Decoder(StructLayout({"sequence": 24, "rest": 36}))
+    reply, replies = StructLayout({"sequence": 24, "rest": 30}), []
+
+    def answer(received):
+        replies.extend(encode(reply, sequence=each.sequence) for each in requests.feed(received))
+        return b"\0"
+
+    rig.to_board, rig.to_host = answer, lambda _: replies.pop() if replies else b""
+    with pytest.raises(ToolError, match=r"from an older xbtwin.*xbtwin fpga program"):
+        link.Link(rig.board.port, patience=1)
 
 
 def test_a_silent_port_is_an_error(silent_port):

@@ -20,9 +20,9 @@ def crc24(bits):
 def test_a_frame_is_marked_symbols_and_their_crc():
     assert crc24("".join(f"{byte:08b}" for byte in b"123456789")) == 0x21CF02
     frame = encode(REQUEST, sequence=0o04_03_02_01, command=5, argument=0)
-    assert frame[:10] == bytes.fromhex("c1 82 83 84 85 80 80 80 80 80")
+    assert frame[:13] == bytes.fromhex("c1 82 83 84 85" + " 80" * 8)
     bits = "".join(f"{byte & 63:06b}" for byte in frame)
-    assert int(bits[60:], 2) == crc24(bits[:60])
+    assert int(bits[78:], 2) == crc24(bits[:78])
 
 
 def test_a_reply_is_found_among_text_and_scraps_however_it_is_split():

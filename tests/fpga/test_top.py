@@ -1,6 +1,7 @@
 """The whole post-synthesis netlist at its package pins, wired as the manual's tables say."""
 
 import itertools
+import json
 import re
 
 import pytest
@@ -8,8 +9,19 @@ import pytest
 from support import ROOT
 from xbtwin_fpga.gateware.stepper import gateware_version
 from xbtwin_fpga.netlist import Netlist
-from xbtwin_fpga.protocol import REPLY, REQUEST, STEP, STEPPED, Decoder, encode, pack
-from xbtwin_rtl import COMPARATORS, State
+from xbtwin_fpga.protocol import (
+    REPLY,
+    REQUEST,
+    SETTINGS,
+    STEP,
+    STEPPED,
+    Decoder,
+    encode,
+    pack,
+    setting_arguments,
+)
+from xbtwin_fpga.synthesis import synthesize
+from xbtwin_rtl import COMPARATORS, Delays, State, get_part
 from xbtwin_rtl.ports import pack_inputs, state_of
 
 MANUAL = (ROOT / "docs" / "icebreaker.md").read_text("utf-8")
@@ -22,10 +34,11 @@ STATES = {
 # From the board's own constraints file.
 LEDS, RED, GREEN, TX = (26, 27, 25, 23, 21), 11, 37, 9
 BUTTON_1, BUTTON_2, BUTTON_3, MAIN_BUTTON = 20, 19, 18, 10
+RGB = (39, 40, 41)
 PMODS = {"1A": (4, 2, 47, 45, 3, 48, 46, 44), "1B": (43, 38, 34, 31, 42, 36, 32, 28)}
 
 MS = 12_000
-HELLO, CLOCK, SET = 0, 1, 8
+HELLO, CLOCK, SET = 0, 1, 2
 HEALTHY = dict.fromkeys(COMPARATORS, 0) | dict.fromkeys(
     ("vdd_above_dr", "vm_below_rlv", "pack_awake", "pack_above_0cha", "temp_below_release"), 1
 )
@@ -66,20 +79,23 @@ class Board(Netlist):
     def ask(self, sequence, command, argument=0):
         start = len(self.heard)
         self.send(encode(REQUEST, sequence=sequence, command=command, argument=argument))
-        self.wait(1400)
+        self.wait(1600)
         return Decoder(REPLY).feed(self.heard[start:])
 
     def step(self, sequence, edges, **changes):
         inputs = pack_inputs(HEALTHY | changes)
         (reply,) = self.ask(sequence, CLOCK, pack(STEP, inputs=inputs, edges=edges))
+        if reply.refused:
+            return "refused"
         stepped = STEPPED.from_bits(reply.result)
-        return "refused" if reply.refused else (stepped.edges, state_of(stepped.outputs))
+        return stepped.edges, state_of(stepped.outputs)
 
     def start_session(self):
         """Every delay is 100 cycles, the core is in normal, and the next sequence number is 10."""
-        self.ask(0, HELLO)
-        for setting in range(7):
-            self.ask(1 + setting, SET + setting, 100)
+        arguments = setting_arguments(pack(SETTINGS, **dict.fromkeys(Delays._fields, 100)))
+        self.ask(7 - len(arguments), HELLO)
+        for sequence, argument in enumerate(arguments, 8 - len(arguments)):
+            self.ask(sequence, SET, argument)
         assert self.step(8, 1, rst=1) == (1, State.UNPOWERED)
         assert self.step(9, 1) == (1, State.NORMAL)
 
@@ -101,13 +117,36 @@ def test_the_manuals_tables_are_complete():
     assert {place: int(pin) for _, place, pin in PIN_ROWS if "RGB" not in place} == positions
 
 
-def test_with_nothing_plugged_in_the_fets_are_off_from_the_first_cycle(model):
+def test_with_nothing_plugged_in_the_fets_and_the_rgb_led_are_off_from_the_first_cycle(model):
     netlist = Netlist(model)
     for _ in range(MS):
         netlist.run(1)
         assert (netlist.level(PINS["charge_en"]), netlist.level(PINS["discharge_en"])) == (0, 0)
+        assert [netlist.level(pin) for pin in RGB] == [1, 1, 1], "a pin sinks current"
     assert (netlist.level(RED), netlist.level(GREEN)) == (0, 0), "the demo's FETs are on"
     netlist.close()
+
+
+def test_only_the_current_driver_at_2_ma_reaches_the_rgb_led():
+    folder = synthesize(get_part("XB3306D"))
+    top = json.loads((folder / "top.json").read_bytes())["modules"]["top"]
+    ports = re.findall(r"set_io (\w+) (\d+)", (folder / "top.pcf").read_text())
+    nets = {int(pin): top["ports"][port]["bits"] for port, pin in ports}
+    for index, pin in enumerate(RGB):
+        (cell,) = (c for c in top["cells"].values() if nets[pin] in c["connections"].values())
+        assert (cell["type"], cell["connections"][f"RGB{index}"]) == ("SB_RGBA_DRV", nets[pin])
+        # Half-current mode, in which each bit that is set gives 2 mA.
+        assert cell["parameters"]["CURRENT_MODE"] == "0b1"
+        assert cell["parameters"][f"RGB{index}_CURRENT"] == "0b000001"
+
+
+def test_without_the_snap_off_section_no_button_is_pressed(board):
+    board.drive({}, snap_off=False)
+    board.wait(MS)
+    assert board.lines() == ["000.000 s XB3306D normal charge on discharge on demo"]
+    board.drive({BUTTON_1: 0, BUTTON_2: 0}, snap_off=False)
+    board.wait(MS)
+    assert board.shown() == ("short_circuit", 1, 0), "button 3 has no pull-up, so it floats"
 
 
 def test_the_buttons_work_the_demo_and_each_event_is_a_line(board):
@@ -172,12 +211,14 @@ def test_every_pin_of_the_front_end_has_its_effect(board):
     ]
 
 
-def test_pulling_the_front_end_out_opens_the_fets_within_a_microsecond(board):
+def test_pulling_the_front_end_out_turns_the_fets_off_within_a_microsecond(board):
+    board.front_end(vm_above_iov=1)
+    assert board.active_low() == {"pull_up"}
     board.front_end()
     assert board.fets() == (1, 1)
     board.drive({PINS[name]: HEALTHY[name] for name in COMPARATORS if PINS[name] in PMODS["1A"]})
     board.wait(12)
-    assert board.fets() == (0, 0)
+    assert (board.fets(), board.active_low()) == ((0, 0), set())
     assert board.lines()[-1].endswith("normal charge on discharge on demo")
 
 
@@ -227,7 +268,7 @@ def test_no_request_with_a_wrong_bit_or_a_lost_byte_is_answered(board):
     for index, byte in enumerate(frame):
         for damage in [b"", *(bytes([byte ^ 1 << bit]) for bit in range(8))]:
             board.send(frame[:index] + damage + frame[index + 1 :])
-            board.wait(640)
+            board.wait(44 * len(frame))
     assert max(board.heard) < 0x80
     assert len(board.ask(0x123456, HELLO)) == 1
 

@@ -3,7 +3,7 @@
 import functools
 import hashlib
 
-from amaranth import EnableInserter, Module, ResetInserter, Signal
+from amaranth import Cat, EnableInserter, Module, ResetInserter, Signal
 from amaranth.back import rtlil
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
@@ -18,7 +18,7 @@ from .status import STATUS, status_of
 @functools.cache
 def gateware_version() -> int:
     """A hash of the stepper's logic and its core's, so that no change can go unannounced."""
-    logic = rtlil.convert(Stepper(version=0), emit_src=False)
+    logic = rtlil.convert(Stepper(version=0, identity=0), emit_src=False)
     return int(hashlib.sha256(logic.encode()).hexdigest(), 16) % 2**VERSION_BITS
 
 
@@ -29,8 +29,8 @@ class Stepper(wiring.Component):
     lost its core's state cannot carry on with a run.
     """
 
-    def __init__(self, version: int) -> None:
-        self._version = version
+    def __init__(self, version: int, identity: int) -> None:
+        self._version, self._identity = version, identity
         super().__init__(
             {
                 "requests": In(stream.Signature(REQUEST)),
@@ -44,12 +44,14 @@ class Stepper(wiring.Component):
         request, reply = self.requests.payload, self.replies.payload
         step, stepped = Signal(STEP), Signal(STEPPED)
         sequence, given = Signal.like(request.sequence), Signal.like(step.edges)
-        edge, in_session, greeting = Signal(), Signal(), Signal()
+        edge, in_session = Signal(), Signal()
+        command, settings = Signal.like(request.command), Signal(SETTINGS)
 
         core = ProtectorCore()
         m.submodules.core = EnableInserter(edge)(ResetInserter(step.inputs[-1])(core))
         levels = output_word(core)[:-1]  # all but `idle`
         before = Signal.like(levels)
+        m.d.comb += [getattr(core, name).eq(settings[name]) for name in SETTINGS.members]
         m.d.comb += [
             comparator_word(core).eq(step.inputs),
             stepped.outputs.eq(output_word(core)),
@@ -59,8 +61,10 @@ class Stepper(wiring.Component):
             reply.result.eq(stepped),
             self.status.eq(status_of(core)),
         ]
-        with m.If(greeting):
+        with m.If(command == Command.HELLO):
             m.d.comb += reply.result.eq(self._version)
+        with m.Elif(command == Command.IDENTIFY):
+            m.d.comb += reply.result.eq(self._identity)
 
         with m.FSM():
             with m.State("wait"):
@@ -70,12 +74,13 @@ class Stepper(wiring.Component):
                     m.d.sync += sequence.eq(request.sequence)
                     is_next = request.sequence == (sequence + 1)[: len(sequence)]
                     with m.If(request.command == Command.HELLO):
-                        m.d.sync += [in_session.eq(1), greeting.eq(1)]
+                        m.d.sync += [in_session.eq(1), command.eq(request.command)]
                     with m.Elif(in_session & is_next):
-                        m.d.sync += greeting.eq(0)
-                        for code, name in enumerate(SETTINGS, Command.SET):
-                            with m.If(request.command == code):
-                                m.d.sync += getattr(core, name).eq(request.argument)
+                        m.d.sync += command.eq(request.command)
+                        with m.If(request.command == Command.SET):
+                            m.d.sync += settings.eq(
+                                Cat(settings, request.argument)[-SETTINGS.size :]
+                            )
                         with m.If(request.command == Command.CLOCK):
                             m.d.sync += [step.eq(request.argument), given.eq(0)]
                             m.d.sync += before.eq(levels)

@@ -6,12 +6,13 @@ from amaranth.lib import cdc, io, wiring
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.part import Part
-from xbtwin_rtl.ports import COMPARATORS, CONTROLS
+from xbtwin_rtl.ports import COMPARATORS
 from xbtwin_rtl.protector import Protector
 
 from ..protocol import CLOCK
 from .demo import Demo
 from .framing import Deframer, Framer
+from .pins import RGB_PINS, rgb_driver
 from .reporter import Reporter
 from .status import LEDS, STATUS, status_of
 from .stepper import Stepper, gateware_version
@@ -31,12 +32,15 @@ def _pin(m: Module, port: io.PortLike) -> Value:
 
 
 class Prototype(Elaboratable):
-    """The top level, for `pins.make_platform()`. The demo and the pins behave as `part`."""
+    """The top level, for `pins.make_platform()`. The demo and the pins behave as `part`.
 
-    def __init__(self, part: Part) -> None:
+    `identity` is the board's answer to `Command.IDENTIFY`.
+    """
+
+    def __init__(self, part: Part, identity: int) -> None:
         self._protector = Protector(part, CLOCK)
         self._demo = Demo(part)
-        self._stepper = Stepper(gateware_version())
+        self._stepper = Stepper(gateware_version(), identity)
         self._reporter = Reporter(part.name)
 
     def elaborate(self, platform: Platform) -> Module:
@@ -67,9 +71,14 @@ class Prototype(Elaboratable):
         m.submodules.protector = ResetInserter(unplugged)(protector)
         for name in COMPARATORS:
             m.d.comb += getattr(protector, name).eq(_pin(m, platform.request(name, dir="-")))
-        for name in CONTROLS:  # registered, since a decoded output may glitch
-            pin, level = _pin(m, platform.request(name, dir="-")), getattr(protector, name)
-            m.d["comb" if name in STATUS.members else "sync"] += pin.eq(level)
+        for name in ("charge_en", "discharge_en"):
+            m.d.comb += _pin(m, platform.request(name, dir="-")).eq(getattr(protector, name))
+        levels = {name: Signal(name=name) for name in RGB_PINS}
+        # Registered, since a decoded output may glitch. In reset, `pull_up` is high.
+        m.d.sync += [
+            level.eq(getattr(protector, name) & ~unplugged) for name, level in levels.items()
+        ]
+        m.submodules.rgb = rgb_driver(platform, ~unplugged, levels)
         # No temperature is both over the trip and under the release: these are the pull-ups.
         floating = protector.temp_above_trip & protector.temp_below_release
         m.submodules.unplugged = cdc.FFSynchronizer(floating, unplugged, init=1)
@@ -81,8 +90,12 @@ class Prototype(Elaboratable):
         m.d.sync += [phase.eq(Mux(phase == period - 1, 0, phase + 1)), tick.eq(phase == 0)]
         m.submodules.demo = EnableInserter(tick)(self._demo)
         # Not debounced: a plug bounces too, and the protector's delays deal with it.
-        buttons = Cat(_pin(m, platform.request("button", n, dir="-")) for n in _BUTTONS)
-        m.submodules.buttons = cdc.FFSynchronizer(buttons, self._demo.buttons.as_value())
+        pins = Cat(_pin(m, platform.request("button", n, dir="-")) for n in _BUTTONS)
+        held = Signal(len(pins))
+        m.submodules.buttons = cdc.FFSynchronizer(pins, held)
+        # Without the snap-off section, the pull-ups make all three of its buttons read as pressed.
+        snap_off, main = held[:-1], held[-1]
+        m.d.comb += self._demo.buttons.eq(Cat(Mux(snap_off.all(), 0, snap_off), main))
 
     def _wire_uart(self, m: Module, platform: Platform) -> None:
         m.submodules.receiver = receiver = Receiver()

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from xbtwin_fpga.bitstream import BITSTREAM, Build, build_bitstream
-from xbtwin_fpga.programmer import find_programmer, program
+from xbtwin_fpga.programmer import Unconfirmed, choose_serial, confirm, find_programmer, program
 from xbtwin_fpga.synthesis import DEFAULT_PART, require_tools
 from xbtwin_rtl.notation import format_si
 
@@ -36,20 +36,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         )
         if name == "build":
             add_json_option(action)
+            continue
+        action.add_argument(
+            "--device",
+            metavar="SERIAL",
+            help="one of several boards: its USB serial number, or its serial port",
+        )
+        action.add_argument(
+            "--port",
+            default="auto",
+            help="the serial port on which to confirm the result (default: auto)",
+        )
 
 
 def run(args: argparse.Namespace) -> int:
     if args.action == "build":
         return 0 if _build(args.part, args.output, args.json) else 1
-    programmer = find_programmer()  # before a build is spent
+    serial = choose_serial(args.device)
+    programmer = find_programmer(serial)  # first, so that no time is spent on a useless build
     bitstream = args.output / BITSTREAM
     needs_build = args.part is not None or not bitstream.is_file()
     if needs_build and not _build(args.part, args.output, as_json=False):
         return 1
     program(programmer, bitstream)
-    print(
-        f"Programmed {bitstream}" + " as built earlier. --part builds afresh." * (not needs_build)
-    )
+    if not needs_build:
+        notice(f"{bitstream} was built earlier. To build it again, give --part.")
+    try:
+        port = confirm(bitstream, serial, None if args.port == "auto" else args.port)
+    except Unconfirmed as reason:
+        print(f"Sent {bitstream} to the programmer, but the result was not confirmed: {reason}")
+    else:
+        print(f"Programmed {bitstream}. The board on {port} confirms that it runs this bitstream.")
     return 0
 
 

@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack, closing
 
+from xbtwin_fpga.discovery import find_port
 from xbtwin_fpga.link import Link
 from xbtwin_fpga.netlist import Netlist, build_model
 from xbtwin_fpga.synthesis import DEFAULT_PART
@@ -14,7 +15,7 @@ from .base import Engine
 
 
 class BoardEngine(Engine):
-    """`port` is a serial device, or "virtual"."""
+    """`port` is a serial device, "auto" or "virtual"."""
 
     name = "board"
 
@@ -27,7 +28,7 @@ class BoardEngine(Engine):
                 # A pseudo-terminal ignores the rate, and some systems refuse it the real one.
                 link = Link(board.port, baud=9600, patience=60)
             else:
-                link = Link(port)
+                link = Link(find_port() if port == "auto" else port)
             self._link = stack.enter_context(closing(link))
             self._opened = stack.pop_all()
 
