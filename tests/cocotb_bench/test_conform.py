@@ -11,10 +11,10 @@ from cocotb_bench.faults import FAULTS, PORTS, planted
 from support import need_tool, need_verilator
 from xbtwin import ToolError
 from xbtwin.bench import Binding, conform
-from xbtwin.bench.design import Design
-from xbtwin.bench.simulation import Simulation, build
 from xbtwin.bench.suite import CHECKS, RULES
 from xbtwin.cli import main
+from xbtwin.hdlsim.design import Design
+from xbtwin.hdlsim.simulation import Simulation, build
 
 TINY = Path(__file__).with_name("tiny_protector.v")
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from xbtwin_rtl.errors import require_extra
 
-from .binding import Binding
+from ..hdlsim.binding import Binding
 
 if TYPE_CHECKING:
     from .bench import Bench, conformance_tests
@@ -21,7 +21,7 @@ _HOMES = {"Bench": "bench", "conformance_tests": "bench", "Report": "runner", "c
 
 
 def __getattr__(name: str) -> object:
-    # On demand: the cocotb engine's simulator imports this package, and has no use for Numba.
+    # On demand, so that `Binding` works without cocotb and a missing extra gets a clear error.
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     require_extra("cocotb", "cocotb", "cocotb_test")

@@ -13,11 +13,11 @@ from xbtwin_rtl.part import Part
 from xbtwin_rtl.ports import INPUT_BIT, STATE_MASK, STATE_SHIFT
 
 from ..engines.run import Run
+from ..hdlsim.binding import Binding
+from ..hdlsim.pins import Pins
 from ..results.result import Result, Trace
 from ..scenario.partfile import find_part
 from ..scenario.scenario import Scenario, as_scenario
-from .binding import Binding
-from .pins import Pins
 from .suite import Check, choose_checks
 from .suite.judge import judge
 

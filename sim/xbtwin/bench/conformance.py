@@ -10,8 +10,8 @@ import cocotb
 
 from xbtwin_rtl.errors import InputError
 
+from ..hdlsim.pins import find_ports
 from .bench import conformance_tests
-from .pins import find_ports
 
 
 def _end_with_the_parent() -> None:

@@ -5,9 +5,9 @@ from statistics import median
 
 from xbtwin_rtl.notation import format_si
 
+from ..hdlsim.binding import Binding
+from ..hdlsim.pins import NOT_A_LEVEL
 from ..units import parse_quantity
-from .binding import Binding
-from .pins import NOT_A_LEVEL
 from .runner import Outcome, Report
 from .suite.judge import STUCK_IN_RESET
 from .suite.story import CYCLE

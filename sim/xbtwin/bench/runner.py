@@ -15,12 +15,12 @@ from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.part import Part
 
 from ..engines.kernel import compiled_loop
+from ..hdlsim.binding import PORTS, Binding
+from ..hdlsim.design import Design
+from ..hdlsim.pins import UnknownLevel
+from ..hdlsim.simulation import Simulation, build, choose_simulator
 from ..progress import announce
 from ..scenario.partfile import find_part
-from .binding import PORTS, Binding
-from .design import Design
-from .pins import UnknownLevel
-from .simulation import Simulation, build, choose_simulator
 from .suite import RULES, Check, choose_checks
 from .suite.judge import Violation
 

@@ -13,8 +13,8 @@ from xbtwin_rtl.delays import Delays
 from xbtwin_rtl.errors import ToolError
 from xbtwin_rtl.verilog import SIMULATION_TOP, simulation_verilog
 
-from ..bench.design import Design
-from ..bench.simulation import Simulation, build, choose_simulator
+from ..hdlsim.design import Design
+from ..hdlsim.simulation import Simulation, build, choose_simulator
 from ..progress import announce
 from .base import Engine
 
@@ -37,7 +37,7 @@ class CocotbEngine(Engine):
                 self.simulator,
                 built,
                 SIMULATION_TOP,
-                "xbtwin.bench.server",
+                "xbtwin.hdlsim.server",
                 {"XBTWIN_PIPE": str(theirs.fileno())},
                 [theirs.fileno()],
             )
@@ -80,7 +80,7 @@ def _built_core(simulator: str) -> Path:
         build(simulator, Design([source], SIMULATION_TOP), folder)
 
     if simulator == "verilator":
-        from ..bench.verilate import program_key
+        from ..hdlsim.verilate import program_key
 
         tools = program_key()
     else:

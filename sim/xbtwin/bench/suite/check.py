@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from xbtwin_rtl.part import Part
 
-from ..binding import Binding
+from ...hdlsim.binding import Binding
 from .story import Story
 
 #: Either port shows power-down, which leaves the FETs as they are.

@@ -11,8 +11,8 @@ from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.part import Part
 
+from ...hdlsim.binding import Binding
 from ...scenario.scenario import Scenario
-from ..binding import Binding
 from .sides import Sides
 
 CYCLE = 1 / REFERENCE_CLOCK

@@ -1,0 +1,1 @@
+"""Building and launching HDL simulators under cocotb, for both `engines` and `bench`."""
