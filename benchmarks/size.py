@@ -55,7 +55,7 @@ def main() -> int:
     for part, clock in BUILDS:
         protector = Protector(part, clock)
         verilog = export_files(protector)["xb_protector.v"]
-        logic = protector.delays, protector.self_recovery
+        logic = tuple(protector.settings.items())
         groups.setdefault(logic, ([], clock, verilog))[0].append(part)
 
     print("| Parts | Clock | iCE40 logic cells | Flip-flops | Fmax, UP5K | Generic gates |")

@@ -8,8 +8,8 @@ from contextlib import suppress
 
 from amaranth.lib import data
 
-from xbtwin_rtl.delays import Delays
 from xbtwin_rtl.errors import ToolError, require_extra
+from xbtwin_rtl.settings import Settings, settings_word
 
 from .discovery import describe_ports
 from .gateware.stepper import gateware_version
@@ -21,7 +21,6 @@ from .protocol import (
     REPLY,
     REQUEST,
     SEQUENCE_BITS,
-    SETTINGS,
     STEP,
     STEPPED,
     Command,
@@ -70,12 +69,11 @@ class Link:
             self.close()
             raise
 
-    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
+    def load(self, settings: Settings) -> None:
         """Start a new session, and set the core's configuration inputs."""
         self._configured = False
         self._greet()
-        settings = pack(SETTINGS, **delays._asdict(), self_recovery=self_recovery)
-        for argument in setting_arguments(settings):
+        for argument in setting_arguments(settings_word(settings)):
             self._ask(Command.SET, argument)
         self._configured = True
 

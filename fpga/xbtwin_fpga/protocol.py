@@ -10,8 +10,8 @@ import enum
 from amaranth.lib import data
 from amaranth.lib.crc.catalog import CRC24_OPENPGP
 
-from xbtwin_rtl.delays import DELAY_WIDTH, Delays
-from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT
+from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_WIDTH
+from xbtwin_rtl.settings import SETTINGS
 
 #: The board's oscillator, in hertz.
 CLOCK = 12_000_000
@@ -53,9 +53,8 @@ REQUEST, REPLY = _frames(ARGUMENT_BITS, _RESULT_BITS)
 #: The shorter frames of the first protocol. The host uses them only to recognise old gateware.
 OLD_REQUEST, OLD_REPLY = _frames(32, 29)
 
-SETTINGS = data.StructLayout({**dict.fromkeys(Delays._fields, DELAY_WIDTH), "self_recovery": 1})
 STEP = data.StructLayout({"edges": _EDGE_BITS, "until_idle": 1, "inputs": len(INPUT_BIT)})
-STEPPED = data.StructLayout({"edges": _EDGE_BITS, "outputs": IDLE_BIT.bit_length()})
+STEPPED = data.StructLayout({"edges": _EDGE_BITS, "outputs": OUTPUT_WIDTH})
 assert STEP.size <= ARGUMENT_BITS and STEPPED.size <= _RESULT_BITS, "the core outgrew the frames"
 
 

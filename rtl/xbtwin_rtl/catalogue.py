@@ -1,167 +1,23 @@
-"""The ten parts, row by row from XySemi's five datasheets. Rows are (min, typ, max, condition)."""
+"""Every part, by name and by family."""
 
 import functools
 import logging
 
 from .errors import InputError, suggest
-from .part import Part, Row, make_part
+from .families.xysemi import XYSEMI
+from .part import Part
 
-_AT_3V6 = "VDD = 3.6 V"
-_VM_GROUNDED = "VDD = 3.6 V, VM = 0 V"
-_VM_FLOATING = "VDD = 2.0 V, VM floating"
-_VM_AT_1V = "VDD = 3.6 V, VM = 1.0 V"
-_AT_1A = "VDD = 3.6 V, 1.0 A"
-
-
-def _typical(value: float, condition: str = "") -> Row:
-    return Row(None, value, None, condition)
-
-
-def _around(value: float, tolerance: float) -> Row:
-    return Row(round(value - tolerance, 6), value, round(value + tolerance, 6))
-
-
-def _thermal(trip: float, release: float) -> dict[str, Row]:
-    return {
-        "temp_trip": _typical(trip),
-        "temp_release": _typical(release),
-        "theta_ja": _typical(250.0),
-    }
-
-
-def _ratings(junction: float, power: float, *, esd: bool = True) -> dict[str, Row]:
-    return {
-        "vdd": Row(-0.3, None, 6.0),
-        "vm": Row(-6.0, None, 10.0),
-        "ambient": Row(-40.0, None, 85.0),
-        "junction": Row(None, None, junction),
-        "storage": Row(-55.0, None, 150.0),
-        "lead": Row(None, None, 300.0),
-        "power": Row(None, None, power),
-        "theta_jc": _typical(130.0),
-        **({"esd": Row(None, None, 2000.0)} if esd else {}),
-    }
-
-
-def _xb6096(suffix: str, v_cu: Row, v_cl: float) -> Part:
-    rows = {
-        "v_cu": v_cu,
-        "v_cl": _around(v_cl, 0.05),
-        "v_dl": _around(2.8, 0.1),
-        "v_dr": _around(3.0, 0.1),
-        "i_iov1": Row(0.6, 0.95, 1.3, _AT_3V6),
-        "v_rlv": Row(0.4, 0.7, 1.0),
-        "i_choc": Row(0.6, 0.95, 1.3, _AT_3V6),
-        "i_short": Row(7.0, 12.0, 20.0, _AT_3V6),
-        "i_short_low": Row(2.0, 4.0, 6.0, "VDD = 1.5 V"),
-        "i_ope": Row(None, 1.5e-6, 2.3e-6, _VM_GROUNDED),
-        "i_pdn": Row(None, 1.0e-6, 1.4e-6, _VM_FLOATING),
-        "r_on": Row(22e-3, 26e-3, 30e-3, "VDD = 3.6 V, 0.5 A"),
-        "t_cu": Row(80e-3, 160e-3, 240e-3),
-        "t_dl": Row(20e-3, 40e-3, 60e-3),
-        "t_iov": Row(5e-3, 10e-3, 20e-3, _AT_3V6),
-        "t_choc": Row(5e-3, 10e-3, 20e-3, _AT_3V6),
-        "t_short": Row(80e-6, 200e-6, 500e-6, _AT_3V6),
-        "self_recovery": _typical(not suffix.endswith("SV"), "footnote to the ordering table"),
-        **_thermal(150.0, 110.0),
-    }
-    if suffix.endswith("SV"):
-        rows["i_pdn"] = Row(None, 0.1e-6, 0.1e-6, "only this maximum is tabled", "assumed")
-        rows["v_diode"] = _typical(0.7, "VDD = 1.5 V, charging at 40 mA")
-    return make_part(f"XB6096{suffix}", "DFN2x2-6", rows, _ratings(150.0, 0.4))
-
-
-_XB3306D = {
-    "v_cu": Row(4.20, 4.25, 4.30),
-    "v_cl": Row(4.05, 4.10, 4.15),
-    "v_dl": Row(2.8, 2.9, 3.0),
-    "v_dr": Row(2.9, 3.0, 3.1),
-    "i_iov1": Row(2.5, 3.3, 4.1, _AT_3V6),
-    "i_short": Row(10.0, 20.0, 30.0, _AT_3V6),
-    "i_ope": Row(None, 2.8e-6, 6e-6, _VM_GROUNDED),
-    "i_pdn": Row(None, 1.5e-6, 3e-6, _VM_FLOATING),
-    "r_vmd": Row(200e3, 300e3, 400e3, _VM_FLOATING),
-    "r_vms": Row(50e3, 100e3, 150e3, _VM_AT_1V),
-    "r_on": Row(35e-3, 40e-3, 48e-3, _AT_1A),
-    "t_cu": Row(80e-3, 130e-3, 200e-3),
-    "t_dl": Row(20e-3, 40e-3, 60e-3),
-    "t_iov": Row(5e-3, 10e-3, 20e-3, _AT_3V6),
-    "t_short": Row(50e-6, 75e-6, 180e-6, _AT_3V6),
-    **_thermal(120.0, 100.0),
-}
-
-# The XB5609A, XB6186AE and XB8606AJ table the same voltages.
-_DEEP_DISCHARGE = {
-    "v_cu": Row(4.25, 4.30, 4.35),
-    "v_cl": Row(4.05, 4.10, 4.15),
-    "v_dl": Row(2.3, 2.4, 2.5),
-    "v_dr": Row(2.9, 3.0, 3.1),
-}
-
-_XB5609A = {
-    **_DEEP_DISCHARGE,
-    "i_iov1": Row(8.0, 11.0, 14.0, _AT_3V6),
-    "i_rov1": Row(15e-6, 25e-6, 40e-6, _AT_3V6),
-    "i_choc": Row(5.0, 7.0, 9.0, _AT_3V6),
-    "i_short": Row(20.0, 40.0, 60.0, _AT_3V6),
-    "i_ope": Row(None, 3e-6, 6e-6, _VM_GROUNDED),
-    "i_pdn": Row(None, 2e-6, 4e-6, _VM_FLOATING),
-    "r_vmd": Row(200e3, 300e3, 400e3, _VM_FLOATING),
-    "r_vms": Row(15e3, 25e3, 35e3, _VM_AT_1V),
-    "r_on": Row(10e-3, 11.5e-3, 13.5e-3, _AT_1A),
-    "t_cu": Row(80e-3, 130e-3, 180e-3),
-    "t_dl": Row(20e-3, 40e-3, 60e-3),
-    "t_iov": Row(5e-3, 10e-3, 20e-3, _AT_3V6),
-    "t_choc": Row(5e-3, 10e-3, 20e-3, _AT_3V6),
-    "t_short": Row(180e-6, 380e-6, 600e-6, _AT_3V6),
-    **_thermal(150.0, 110.0),
-}
-
-# Its table differs from the XB5609A's in these rows only.
-_XB8606AJ = {
-    **_XB5609A,
-    "i_iov1": Row(6.0, 9.0, 12.0, _AT_3V6),
-    "i_ope": Row(None, 3.9e-6, 6e-6, "VDD = 3.5 V, VM = 0 V"),
-    "i_pdn": Row(None, 2.2e-6, 3e-6, _VM_FLOATING),
-    "r_on": Row(17e-3, 19.5e-3, 23.5e-3, _AT_1A),
-}
-
-_XB6186AE = {
-    **_DEEP_DISCHARGE,
-    "i_iov1": _typical(27.0, _AT_3V6),
-    "i_rov1": _typical(75e-6, _AT_3V6),
-    "i_short": _typical(80.0, _AT_3V6),
-    "i_ope": Row(None, 10e-6, 14e-6, _VM_GROUNDED),
-    "i_pdn": Row(None, 6e-6, 9e-6, _VM_FLOATING),
-    # The conditions are as printed. Each is the one under which the other resistor is connected.
-    "r_vmd": _typical(160e3, _VM_AT_1V),
-    "r_vms": _typical(12e3, "VDD = 2.0 V, VM = 1.0 V"),
-    "r_on": _typical(6e-3, _AT_1A),
-    "t_cu": Row(90e-3, 120e-3, 150e-3),
-    "t_dl": Row(20e-3, 30e-3, 50e-3),
-    "t_iov": _typical(6e-3, _AT_3V6),
-    "t_short": _typical(140e-6, _AT_3V6),
-    **_thermal(120.0, 100.0),
-}
-
-PARTS = {
-    part.name: part
-    for part in (
-        _xb6096("I2", _around(4.30, 0.05), 4.10),
-        _xb6096("J2", _around(4.425, 0.05), 4.25),
-        _xb6096("M2", _around(4.475, 0.025), 4.30),
-        _xb6096("Q2SV", _around(4.275, 0.025), 4.075),
-        _xb6096("J2SV", _around(4.425, 0.025), 4.25),
-        _xb6096("M2SV", _around(4.475, 0.025), 4.30),
-        make_part("XB3306D", "SOT23-3", _XB3306D, _ratings(125.0, 0.3)),
-        make_part("XB8606AJ", "SOP8", _XB8606AJ, _ratings(150.0, 0.625)),
-        make_part("XB5609A", "SOT23-5", _XB5609A, _ratings(150.0, 0.4)),
-        make_part("XB6186AE", "QFN4x4-20", _XB6186AE, _ratings(125.0, 0.625, esd=False)),
-    )
-}
+FAMILIES = {family.name: family for family in (XYSEMI,)}
+#: The XySemi parts.
+PARTS = XYSEMI.parts
 
 #: Names on schematics that no datasheet has. A final S is no SV.
 _BOARD_NAMES = {"XB6096I2S": "XB6096I2"}
+
+
+def siblings(part: Part) -> list[Part]:
+    """The parts from which `part` may borrow a tolerance that its datasheet does not give."""
+    return list(FAMILIES[part.family].parts.values())
 
 
 def get_part(name: str) -> Part:

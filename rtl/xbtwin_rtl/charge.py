@@ -1,11 +1,13 @@
 """The charge side: rules C1 to C4."""
 
-from amaranth import Module, Signal, Value
-from amaranth.lib import enum, wiring
+from types import SimpleNamespace
+
+from amaranth import Module, Mux, Signal
+from amaranth.lib import enum
 from amaranth.lib.wiring import In, Out
 
-from .delays import Delays
-from .ports import ComparatorSignature
+from .ports import ChargeRule
+from .side import Side
 from .timer import Timer
 
 
@@ -15,44 +17,30 @@ class Charge(enum.Enum, shape=2):  # type: ignore[call-arg]
     OVERCURRENT = 2
 
 
-class ChargeSide(wiring.Component):
+class ChargeSide(Side):
     """Decides the charge FET.
 
-    Members
+    Members, with those of `Side`
     -------
-    sense : In(ComparatorSignature)
     both_on : In(1)
         Both FETs are on now.
     zero_volt : In(1)
         The condition of rule D9 holds.
-    state, next_state : Out(Charge)
-        Now, and after the next edge.
     lost : Out(1)
         The state register holds the one code that is no state.
-    idle : Out(1)
-        The next edge changes no register.
     """
 
-    def __init__(self, delays: Delays[int | Value]) -> None:
-        super().__init__(
-            {
-                "sense": In(ComparatorSignature),
-                "both_on": In(1),
-                "zero_volt": In(1),
-                "state": Out(Charge),
-                "next_state": Out(Charge),
-                "lost": Out(1),
-                "idle": Out(1),
-            }
-        )
-        self.t_cu = Timer(delays.t_cu)
-        self.t_choc = Timer(delays.t_choc)
+    def __init__(self, settings: SimpleNamespace, explain: bool) -> None:
+        members = {"both_on": In(1), "zero_volt": In(1), "lost": Out(1)}
+        super().__init__(members, Charge.ON, ChargeRule.RESET, explain)
+        self.t_cu = Timer(settings.t_cu)
+        self.t_choc = Timer(settings.t_choc)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.t_cu = t_cu = self.t_cu
         m.submodules.t_choc = t_choc = self.t_choc
-        sense, state = self.sense, self.state
+        sense, state, go, C, Rule = self.sense, self.state, self.go, Charge, ChargeRule
 
         m.d.comb += [
             t_cu.condition.eq(sense.vdd_above_cu),
@@ -61,23 +49,19 @@ class ChargeSide(wiring.Component):
         load_draws = Signal()
         m.d.comb += load_draws.eq(sense.vm_above_iov & ~sense.vdd_above_cu)
 
-        go = self.next_state.eq
         with m.If(t_cu.elapsed):  # C1
-            m.d.comb += go(Charge.OVERCHARGE)
-        with m.Elif((state == Charge.OVERCHARGE) & (sense.vdd_below_cl | load_draws)):  # C2
-            m.d.comb += go(Charge.ON)
-        with m.Elif((state == Charge.ON) & t_choc.elapsed):  # C3
-            m.d.comb += go(Charge.OVERCURRENT)
-        with m.Elif((state == Charge.OVERCURRENT) & (~sense.vm_below_cha | self.zero_volt)):  # C4
-            m.d.comb += go(Charge.ON)
+            m.d.comb += go(C.OVERCHARGE, Rule.OVERCHARGE)
+        with m.Elif((state == C.OVERCHARGE) & (sense.vdd_below_cl | load_draws)):  # C2
+            m.d.comb += go(C.ON, Mux(sense.vdd_below_cl, Rule.VDD_FELL, Rule.LOADED))
+        with m.Elif((state == C.ON) & t_choc.elapsed):  # C3
+            m.d.comb += go(C.OVERCURRENT, Rule.OVERCURRENT)
+        with m.Elif((state == C.OVERCURRENT) & (~sense.vm_below_cha | self.zero_volt)):  # C4
+            m.d.comb += go(C.ON, Mux(sense.vm_below_cha, Rule.ZERO_VOLT, Rule.CHARGER_GONE))
         with m.Elif(self.lost):  # T3: as after reset
-            m.d.comb += go(Charge.ON)
+            m.d.comb += go(C.ON, Rule.RESET)
         with m.Else():
-            m.d.comb += go(state)
+            m.d.comb += go(state, self.rule)
 
-        m.d.sync += state.eq(self.next_state)
-        m.d.comb += [
-            self.lost.eq(state.as_value().all()),
-            self.idle.eq((self.next_state == state) & t_cu.idle & t_choc.idle),
-        ]
+        m.d.comb += self.lost.eq(state.as_value().all())
+        self.advance(m, (t_cu, t_choc))
         return m

@@ -1,24 +1,28 @@
 """The whole control logic: both sides, the thermal latch (T1) and the outputs."""
 
-from amaranth import Module, Signal
+from collections.abc import Mapping
+from types import SimpleNamespace
+
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .charge import Charge, ChargeSide
-from .delays import DELAY_WIDTH, Delays
+from .delays import Delays
 from .discharge import Discharge, DischargeSide, one_of
-from .ports import State, comparator_word, protector_members
+from .ports import CAUSE, State, comparator_word, protector_members
+from .settings import SETTINGS
 
 
-class ProtectorCore(wiring.Component):
+class Core(wiring.Component):
     """The control logic of every part, with synchronous inputs, in the `sync` domain.
 
     Parameters
     ----------
-    delays : Delays of int, or None
-        In clock cycles. None makes each an input of the same name, `DELAY_WIDTH` bits wide.
-    self_recovery : bool or None
-        Whether overdischarge ends without a charger (D8). None makes it an input.
+    fixed : mapping
+        Values for members of `SETTINGS`. Each of the others is an input of the same name.
+    explain : bool
+        Whether it has `cause`.
 
     Members
     -------
@@ -29,25 +33,24 @@ class ProtectorCore(wiring.Component):
         Decoded from registers, so they may glitch just after an edge.
     idle : Out(1)
         Further edges with the same inputs, and reset low, change nothing.
+    cause : Out
+        The bits of `CAUSE`: the last rule that moved each side.
 
     Nothing is guaranteed for a delay input of zero, or one that changes outside reset.
     """
 
     def __init__(
-        self, delays: Delays[int] | None = None, self_recovery: bool | None = None
+        self, fixed: Mapping[str, int | Value] | None = None, *, explain: bool = False
     ) -> None:
-        members = {**protector_members(), "idle": Out(1)}
-        if delays is None:
-            members |= {name: In(DELAY_WIDTH) for name in Delays._fields}
-        if self_recovery is None:
-            members["self_recovery"] = In(1)
-        super().__init__(members)
+        fixed = fixed or {}
+        inputs = {name: In(width) for name, width in SETTINGS.members.items() if name not in fixed}
+        cause = {"cause": Out(CAUSE.size)} if explain else {}
+        super().__init__({**protector_members(), "idle": Out(1), **inputs, **cause})
 
-        cycles = Delays(*(delays or (getattr(self, name) for name in Delays._fields)))
-        self._charge = ChargeSide(cycles)
-        self._discharge = DischargeSide(
-            cycles, self.self_recovery if self_recovery is None else self_recovery
-        )
+        settings = SimpleNamespace(**fixed, **{name: getattr(self, name) for name in inputs})
+        self._explain = explain
+        self._charge = ChargeSide(settings, explain)
+        self._discharge = DischargeSide(settings, explain)
         self._hot = Signal(name="hot")
         self._running = Signal(name="running")
 
@@ -65,6 +68,9 @@ class ProtectorCore(wiring.Component):
             discharge.fet_on.eq(self.discharge_en),
             discharge.lock.eq(charge.lost),
         ]
+
+        if self._explain:
+            m.d.comb += self.cause.eq(Cat(charge.rule, discharge.rule))
 
         next_hot = Signal()
         m.d.comb += next_hot.eq(self.temp_above_trip | hot & ~self.temp_below_release)  # T1
@@ -104,3 +110,21 @@ class ProtectorCore(wiring.Component):
         with m.Else():
             m.d.comb += report(State.NORMAL)
         return m
+
+
+class ProtectorCore(Core):
+    """The `Core` of the XySemi parts.
+
+    Parameters
+    ----------
+    delays : Delays of int, or None
+        In clock cycles. None makes each an input of the same name, `DELAY_WIDTH` bits wide.
+    self_recovery : bool or None
+        Whether overdischarge ends without a charger (D8). None makes it an input.
+    """
+
+    def __init__(
+        self, delays: Delays[int] | None = None, self_recovery: bool | None = None
+    ) -> None:
+        given = {"self_recovery": self_recovery, **(Delays(*delays)._asdict() if delays else {})}
+        super().__init__({name: value for name, value in given.items() if value is not None})

@@ -25,6 +25,10 @@ class Delays(NamedTuple, Generic[T]):
     t_release: T
 
 
+#: The name of every delay that the core has.
+DELAYS = Delays._fields
+
+
 def delay_cycles(seconds: Mapping[str, float], clock: float = REFERENCE_CLOCK) -> Delays[int]:
     """Each delay in `seconds` as the nearest whole number of cycles of `clock` hertz."""
     cycles = {name: int(seconds[name] * clock + 0.5) for name in Delays._fields}

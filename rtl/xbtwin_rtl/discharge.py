@@ -1,11 +1,13 @@
 """The discharge side: rules D1 to D12."""
 
-from amaranth import Cat, Module, Signal, Value
-from amaranth.lib import enum, wiring
+from types import SimpleNamespace
+
+from amaranth import Module, Mux, Signal, Value
+from amaranth.lib import enum
 from amaranth.lib.wiring import In, Out
 
-from .delays import Delays
-from .ports import ComparatorSignature
+from .ports import DischargeRule
+from .side import Side
 from .timer import Timer
 
 
@@ -27,41 +29,27 @@ def one_of(state: enum.EnumView, *members: object) -> Value:
     return state.as_value().matches(*members)
 
 
-class DischargeSide(wiring.Component):
+class DischargeSide(Side):
     """Decides the discharge FET, the pulls on VM and power-down.
 
-    Members
+    Members, with those of `Side`
     -------
-    sense : In(ComparatorSignature)
     fet_on : In(1)
         The discharge FET is on now.
     lock : In(1)
         Go to locked, whatever else holds.
     zero_volt : Out(1)
         The condition of rule D9 holds.
-    state, next_state : Out(Discharge)
-        Now, and after the next edge.
-    idle : Out(1)
-        The next edge changes no register.
     """
 
-    def __init__(self, delays: Delays[int | Value], self_recovery: bool | Value) -> None:
-        super().__init__(
-            {
-                "sense": In(ComparatorSignature),
-                "fet_on": In(1),
-                "lock": In(1),
-                "zero_volt": Out(1),
-                "state": Out(Discharge, init=Discharge.LOCKED),  # D11
-                "next_state": Out(Discharge),
-                "idle": Out(1),
-            }
-        )
-        self._self_recovery = self_recovery
-        self.t_dl = Timer(delays.t_dl)
-        self.t_iov = Timer(delays.t_iov)
-        self.t_short = Timer(delays.t_short)
-        self.t_release = Timer(delays.t_release)
+    def __init__(self, settings: SimpleNamespace, explain: bool) -> None:
+        members = {"fet_on": In(1), "lock": In(1), "zero_volt": Out(1)}
+        super().__init__(members, Discharge.LOCKED, DischargeRule.RESET, explain)  # D11
+        self._settings = settings
+        self.t_dl = Timer(settings.t_dl)
+        self.t_iov = Timer(settings.t_iov)
+        self.t_short = Timer(settings.t_short)
+        self.t_release = Timer(settings.t_release)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -69,7 +57,7 @@ class DischargeSide(wiring.Component):
         m.submodules.t_iov = t_iov = self.t_iov
         m.submodules.t_short = t_short = self.t_short
         m.submodules.t_release = t_release = self.t_release
-        sense, state, D = self.sense, self.state, Discharge
+        sense, state, go, D, Rule = self.sense, self.state, self.go, Discharge, DischargeRule
 
         on = state == D.ON
         asleep = state == D.POWER_DOWN
@@ -95,37 +83,38 @@ class DischargeSide(wiring.Component):
             recovers.eq(
                 flat & charger  # D7
                 | (state == D.WOKEN) & sense.vdd_above_dr  # D7
-                | (flat | asleep) & sense.vdd_above_dr & self._self_recovery  # D8
+                | (flat | asleep) & sense.vdd_above_dr & self._settings.self_recovery  # D8
                 | charging & sense.vdd_above_dr  # D10
                 | locked & ~sense.vm_above_iov  # D11
             ),
         ]
 
-        go = self.next_state.eq
-        with m.If(self.lock):  # T3
-            m.d.comb += go(D.LOCKED)
-        with m.Elif(self.zero_volt):  # D9
-            m.d.comb += go(D.ZERO_VOLT_CHARGE)
-        with m.Elif(watched & t_dl.elapsed):  # D4
-            m.d.comb += go(D.OVERDISCHARGE)
-        with m.Elif(on & t_short.elapsed & sense.current_above_short):  # D2
-            m.d.comb += go(D.SHORT_CIRCUIT)
-        with m.Elif(on & t_iov.elapsed):  # D1
-            m.d.comb += go(D.OVERCURRENT)
-        with m.Elif(t_release.elapsed):  # D3
-            m.d.comb += go(D.ON)
-        with m.Elif(recovers & ~sense.vdd_below_dl):  # D12
-            m.d.comb += go(D.ON)
-        with m.Elif(charging & ~charger):  # D10
-            m.d.comb += go(D.OVERDISCHARGE)
-        with m.Elif(asleep & sense.pack_awake):  # D6
-            m.d.comb += go(D.WOKEN)
-        with m.Elif(flat & sense.vm_above_pd & ~sense.pack_awake):  # D5
-            m.d.comb += go(D.POWER_DOWN)
-        with m.Else():
-            m.d.comb += go(state)
+        recovery = Mux(state == D.WOKEN, Rule.WOKEN_AND_RISEN, Rule.SELF_RECOVERY)
+        recovery = Mux(flat & charger, Rule.CHARGER, recovery)
+        recovery = Mux(charging, Rule.ZERO_VOLT_DONE, Mux(locked, Rule.UNLOCK, recovery))
 
-        m.d.sync += state.eq(self.next_state)
-        timers_idle = Cat(timer.idle for timer in (t_dl, t_iov, t_short, t_release)).all()
-        m.d.comb += self.idle.eq((self.next_state == state) & timers_idle)
+        with m.If(self.lock):  # T3
+            m.d.comb += go(D.LOCKED, Rule.RESET)
+        with m.Elif(self.zero_volt):  # D9
+            m.d.comb += go(D.ZERO_VOLT_CHARGE, Rule.ZERO_VOLT)
+        with m.Elif(watched & t_dl.elapsed):  # D4
+            m.d.comb += go(D.OVERDISCHARGE, Rule.OVERDISCHARGE)
+        with m.Elif(on & t_short.elapsed & sense.current_above_short):  # D2
+            m.d.comb += go(D.SHORT_CIRCUIT, Rule.SHORT_CIRCUIT)
+        with m.Elif(on & t_iov.elapsed):  # D1
+            m.d.comb += go(D.OVERCURRENT, Rule.OVERCURRENT)
+        with m.Elif(t_release.elapsed):  # D3
+            m.d.comb += go(D.ON, Rule.LOAD_GONE)
+        with m.Elif(recovers & ~sense.vdd_below_dl):  # D12
+            m.d.comb += go(D.ON, recovery)
+        with m.Elif(charging & ~charger):  # D10
+            m.d.comb += go(D.OVERDISCHARGE, Rule.ZERO_VOLT_LEFT)
+        with m.Elif(asleep & sense.pack_awake):  # D6
+            m.d.comb += go(D.WOKEN, Rule.WAKE)
+        with m.Elif(flat & sense.vm_above_pd & ~sense.pack_awake):  # D5
+            m.d.comb += go(D.POWER_DOWN, Rule.POWER_DOWN)
+        with m.Else():
+            m.d.comb += go(state, self.rule)
+
+        self.advance(m, (t_dl, t_iov, t_short, t_release))
         return m

@@ -47,6 +47,8 @@ PARAMETERS = {
     "i_iov1": _amps("Discharge overcurrent detection"),
     "i_short": _amps("Short-circuit detection"),
     "i_short_low": _amps("Short-circuit detection at VDD = 1.5 V"),
+    "v_iov": _volts("VM at which an overcurrent is detected"),
+    "v_short": _volts("VM at which a short circuit is detected"),
     "i_choc": _amps("Charge overcurrent detection"),
     "i_rov1": _amps("Load current under which an overcurrent releases"),
     "v_rlv": _volts("VM under which an overcurrent releases"),
@@ -73,6 +75,9 @@ PARAMETERS = {
     "tau_thermal": Parameter("s", "Thermal time constant", 1e-6, 1e9),
     "self_recovery": Parameter("", "Leaves overdischarge at v_dr without a charger", 0, 1),
 }
+
+#: The parameters that are true or false.
+FLAGS = tuple(name for name, parameter in PARAMETERS.items() if not parameter.unit)
 
 #: The absolute-maximum table, less `theta_ja`, which the model uses as a parameter.
 RATINGS = {

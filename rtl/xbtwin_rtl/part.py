@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from .errors import InputError, suggest
@@ -28,6 +28,9 @@ class Row(NamedTuple):
     source: Source = "datasheet"
 
 
+Rows = Mapping[str, Row]
+
+
 class Derivation(NamedTuple):
     """How to work out a parameter that has no row. The formula is monotonic in each input."""
 
@@ -43,26 +46,12 @@ DERIVATIONS = (
     Derivation("v_rlv", ("i_rov1", "r_vms"), lambda i, r: i * r, "i_rov1 × r_vms"),
     Derivation("v_rlv", ("i_iov1", "r_on"), lambda i, r: i * r, "i_iov1 × r_on"),
     Derivation("t_choc", ("t_cu",), lambda t: t, "t_cu"),
+    Derivation("v_iov", ("i_iov1", "r_on"), lambda i, r: i * r, "i_iov1 × r_on"),
+    Derivation("v_short", ("i_short", "r_on"), lambda i, r: i * r, "i_short × r_on"),
 )
 #: Currents that act only through the voltage derived from them.
 ACTS_THROUGH = {"i_choc": DERIVATIONS[0], "i_rov1": DERIVATIONS[1]}
 
-#: What stands in for a parameter that is neither tabled nor derivable.
-ASSUMED = {
-    "r_on_rise": Row(
-        2.5, 3.0, 3.5, "the XB6096's short limit falls to a third at 1.5 V", "assumed"
-    ),
-    "r_vmd": Row(200e3, 300e3, 400e3, "as the XB8606AJ", "assumed"),
-    "r_vms": Row(15e3, 25e3, 35e3, "as the XB8606AJ", "assumed"),
-    "v_cha": Row(-0.2, -0.12, -0.07, "its siblings' are −0.025 to −0.14 V", "assumed"),
-    "v_0cha": Row(1.2, 1.2, 1.7, "as the DW01 and BQ2970", "assumed"),
-    "v_low": Row(None, 1.8, None, "the upper bound in the note on 0 V charging", "assumed"),
-    "v_min": Row(None, 1.0, None, "the XB6096 works at 1.5 V and may fail at 1 V", "assumed"),
-    "v_diode": Row(None, 0.7, None, "about 0.7 V in the prose", "assumed"),
-    "t_release": Row(1e-4, 1e-3, 1e-2, "VM needs time to rise after a trip", "assumed"),
-    "tau_thermal": Row(0.5, 2.0, 10.0, "about 10 mJ/K at 250 K/W", "assumed"),
-    "self_recovery": Row(None, True, None, "as the XB6096 without the SV suffix", "assumed"),
-}
 #: The parameters that a part may do without.
 OPTIONAL = ("i_short_low", *ACTS_THROUGH)
 
@@ -90,6 +79,7 @@ class Part:
     package: str
     rows: Mapping[str, Row]
     ratings: Mapping[str, Row]
+    family: str = "XYSEMI"
 
     def __post_init__(self) -> None:
         try:
@@ -124,20 +114,31 @@ class Part:
         return values
 
 
-def make_part(name: str, package: str, rows: Mapping[str, Row], ratings: Mapping[str, Row]) -> Part:
-    """A part from the rows it has, with the rest derived where possible and otherwise assumed."""
-    complete = dict(rows)
-    derivations = _derivations(rows.keys() | {"r_vms"})
-    for parameter in PARAMETERS:
-        if parameter in ASSUMED and parameter not in derivations:
-            complete.setdefault(parameter, ASSUMED[parameter])
-        derivable = any(derivation.target == parameter for derivation in DERIVATIONS)
-        if parameter not in complete and parameter not in OPTIONAL and not derivable:
-            raise InputError(f"{parameter}: missing. Add a row such as {{ typ = ... }} for it.")
-    for parameter, derivation in derivations.items():
-        complete[parameter] = _derived_row(derivation, complete)
-    ordered = {parameter: complete[parameter] for parameter in PARAMETERS if parameter in complete}
-    return Part(name, package, ordered, dict(ratings))
+@dataclass(frozen=True)
+class Family:
+    """Parts that work alike. `assumed` stands in for a row that is neither given nor derivable."""
+
+    name: str
+    assumed: Mapping[str, Row]
+    parts: dict[str, Part] = field(default_factory=dict)
+
+    def add(self, name: str, package: str, rows: Rows, ratings: Rows) -> None:
+        self.parts[name] = self.make_part(name, package, rows, ratings)
+
+    def make_part(self, name: str, package: str, rows: Rows, ratings: Rows) -> Part:
+        """A part from the rows it has, with the rest derived where possible, or else assumed."""
+        complete = dict(rows)
+        derivations = _derivations(rows.keys() | {"r_vms"})
+        for parameter in PARAMETERS:
+            if parameter in self.assumed and parameter not in derivations:
+                complete.setdefault(parameter, self.assumed[parameter])
+            derivable = any(derivation.target == parameter for derivation in DERIVATIONS)
+            if parameter not in complete and parameter not in OPTIONAL and not derivable:
+                raise InputError(f"{parameter}: missing. Add a row such as {{ typ = ... }} for it.")
+        for parameter, derivation in derivations.items():
+            complete[parameter] = _derived_row(derivation, complete)
+        ordered = {each: complete[each] for each in PARAMETERS if each in complete}
+        return Part(name, package, ordered, dict(ratings), self.name)
 
 
 def _derivations(given: set[str]) -> dict[str, Derivation]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from amaranth import Cat, Value
-from amaranth.lib import enum, wiring
+from amaranth.lib import data, enum, wiring
 from amaranth.lib.wiring import In, Out
 
 
@@ -23,6 +23,40 @@ class State(enum.Enum, shape=4):  # type: ignore[call-arg]
     UNPOWERED = 11  #: T3. In reset. Both FETs off.
 
 
+class ChargeRule(enum.Enum, shape=3):  # type: ignore[call-arg]
+    """The last rule that moved the charge side. Zero is left for a design that does not say."""
+
+    RESET = 1  #: T3
+    OVERCHARGE = 2  #: C1
+    VDD_FELL = 3  #: C2, at `v_cl`
+    LOADED = 4  #: C2, by a load
+    OVERCURRENT = 5  #: C3
+    CHARGER_GONE = 6  #: C4
+    ZERO_VOLT = 7  #: C4, by the condition of D9
+
+
+class DischargeRule(enum.Enum, shape=4):  # type: ignore[call-arg]
+    """The last rule that moved the discharge side."""
+
+    RESET = 1  #: T3
+    OVERCURRENT = 2  #: D1
+    SHORT_CIRCUIT = 3  #: D2
+    LOAD_GONE = 4  #: D3
+    OVERDISCHARGE = 5  #: D4
+    POWER_DOWN = 6  #: D5
+    WAKE = 7  #: D6
+    CHARGER = 8  #: D7, by a charger at `v_dl`
+    WOKEN_AND_RISEN = 9  #: D7, at `v_dr` after a wake-up
+    SELF_RECOVERY = 10  #: D8
+    ZERO_VOLT = 11  #: D9
+    ZERO_VOLT_DONE = 12  #: D10, at `v_dr`
+    ZERO_VOLT_LEFT = 13  #: D10, when the charger leaves
+    UNLOCK = 14  #: D11
+
+
+#: The `cause` output of a core that explains itself.
+CAUSE = data.StructLayout({"charge": ChargeRule, "discharge": DischargeRule})
+
 #: The comparator inputs, in the order of their bits in the input word.
 COMPARATORS = (
     "vdd_above_cu",
@@ -40,7 +74,8 @@ COMPARATORS = (
     "temp_above_trip",
     "temp_below_release",
 )
-#: The one-bit outputs, in the order of their bits in the output word. `state` and `idle` follow.
+#: The one-bit outputs, in the order of their bits in the output word.
+#: `state`, `idle` and `cause` follow.
 CONTROLS = ("charge_en", "discharge_en", "pull_up", "pull_down", "power_down")
 
 INPUT_BIT = {name: 1 << index for index, name in enumerate((*COMPARATORS, "rst"))}
@@ -48,6 +83,12 @@ OUTPUT_BIT = {name: 1 << index for index, name in enumerate(CONTROLS)}
 STATE_SHIFT = len(CONTROLS)
 STATE_MASK = 0b1111
 IDLE_BIT = 1 << (STATE_SHIFT + 4)
+RESET_SHIFT = len(COMPARATORS)
+CAUSE_SHIFT = IDLE_BIT.bit_length()
+OUTPUT_WIDTH = CAUSE_SHIFT + CAUSE.size
+CAUSE_MASK = 2**OUTPUT_WIDTH - 2**CAUSE_SHIFT
+#: An engine's reply is `edges given << REPLY_SHIFT | output word`.
+REPLY_SHIFT = 32
 
 #: The comparators as their source sees them.
 ComparatorSignature = wiring.Signature({name: Out(1) for name in COMPARATORS})
@@ -67,9 +108,17 @@ def comparator_word(ports: object) -> Value:
     return Cat(getattr(ports, name) for name in COMPARATORS)
 
 
+def drive(core: object, word: Value) -> list[object]:
+    """Statements that give a core its comparators from an input word. `rst` is the caller's."""
+    return [
+        getattr(core, name).eq(word[bit]) for bit, name in enumerate(INPUT_BIT) if name != "rst"
+    ]
+
+
 def output_word(core: object) -> Value:
     """A core's outputs, as the output word."""
-    return Cat(getattr(core, name) for name in (*CONTROLS, "state", "idle"))
+    names = (*CONTROLS, "state", "idle", "cause")
+    return Cat(getattr(core, name) for name in names if hasattr(core, name))
 
 
 def pack_inputs(levels: Mapping[str, object]) -> int:

@@ -6,10 +6,11 @@ from amaranth import Cat, Module, ResetInserter, Signal
 from amaranth.lib import cdc, wiring
 
 from .catalogue import get_part
-from .core import ProtectorCore
+from .core import Core
 from .delays import Delays
 from .errors import InputError
 from .notation import format_si
+from .options import options_of
 from .part import Part, Row
 from .ports import COMPARATORS, CONTROLS, protector_members
 
@@ -72,7 +73,7 @@ def _fit(name: str, typical: float, row: Row, clock: float) -> int:
 class Protector(wiring.Component):
     """A part's protection logic, in the `sync` domain. This is what `xbtwin export` writes.
 
-    It is `ProtectorCore` seen `LATENCY` edges late, except that reset takes hold at once.
+    It is `Core` seen `LATENCY` edges late, except that reset takes hold at once.
 
     Parameters
     ----------
@@ -86,6 +87,8 @@ class Protector(wiring.Component):
     ----------
     delays : Delays of int
         In cycles, without the latency.
+    settings : dict
+        The delays and the options with which the core is built.
 
     Members
     -------
@@ -103,7 +106,8 @@ class Protector(wiring.Component):
         self.part = get_part(part) if isinstance(part, str) else part
         self.clock = clock
         self.delays = fit_delays(self.part, clock)
-        self.self_recovery = bool(self.part.values()["self_recovery"])
+        self.settings = {**self.delays._asdict(), **options_of(self.part.values())}
+        self.self_recovery = self.settings["self_recovery"]
         super().__init__(protector_members())
 
     def elaborate(self, platform: object) -> Module:
@@ -112,7 +116,7 @@ class Protector(wiring.Component):
         # stays in reset until they hold real ones.
         filled = Signal(LATENCY)
         m.d.sync += filled.eq(Cat(1, filled[:-1]))
-        core = ProtectorCore(self.delays, self.self_recovery)
+        core = Core(self.settings)
         m.submodules.core = ResetInserter(~filled[-1])(core)
 
         for name in COMPARATORS:

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from amaranth.back import rtlil, verilog
 from amaranth.lib import wiring
 
-from .core import ProtectorCore
+from .core import Core
 from .errors import ToolError
 
 #: The module name of `simulation_verilog`.
@@ -53,5 +53,5 @@ def to_verilog(component: wiring.Component, name: str) -> str:
 
 
 def simulation_verilog() -> str:
-    """The core with its delays and `self_recovery` as inputs: one model for every part."""
-    return to_verilog(ProtectorCore(), SIMULATION_TOP)
+    """The core with its settings as inputs: one model for every part."""
+    return to_verilog(Core(explain=True), SIMULATION_TOP)

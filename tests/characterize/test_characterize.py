@@ -5,7 +5,7 @@ import pytest
 from xbtwin import InputError, open_engine
 from xbtwin.characterize import characterize
 from xbtwin.engines import Engine
-from xbtwin_rtl import PARTS
+from xbtwin_rtl import PARTS, Delays
 from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
 
 #: The rows of each datasheet's electrical table, entered apart from the catalogue.
@@ -88,8 +88,9 @@ class Miswired(Engine):
     def __init__(self, core, inputs=int, outputs=int, delays=lambda delays: delays):
         self.core, self.inputs, self.outputs, self.delays = core, inputs, outputs, delays
 
-    def configure(self, delays, self_recovery):
-        self.core.configure(self.delays(delays), self_recovery)
+    def load(self, settings):
+        delays = Delays(*(settings[name] for name in Delays._fields))
+        self.core.load(settings | self.delays(delays)._asdict())
 
     def clock(self, inputs, edges, until_idle):
         given, outputs = self.core.clock(self.inputs(inputs), edges, until_idle)

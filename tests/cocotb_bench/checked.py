@@ -4,6 +4,7 @@ from collections import Counter
 
 from cocotb_bench.scoreboard import Scoreboard
 from xbtwin.engines.base import Engine
+from xbtwin_rtl import Delays
 from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT
 
 
@@ -14,9 +15,10 @@ class Checked(Engine):
         self.engine = engine
         self.covered = Counter()
 
-    def configure(self, delays, self_recovery):
-        self.engine.configure(delays, self_recovery)
-        self.board = Scoreboard(delays, self_recovery, self.covered)
+    def load(self, settings):
+        self.engine.load(settings)
+        delays = Delays(*(settings[name] for name in Delays._fields))
+        self.board = Scoreboard(delays, settings["self_recovery"], self.covered)
         self.outputs = None
 
     def clock(self, inputs, edges, until_idle):

@@ -3,14 +3,14 @@
 import math
 from collections import deque
 
-from xbtwin_rtl.delays import REFERENCE_CLOCK, Delays
+from xbtwin_rtl.delays import DELAYS, REFERENCE_CLOCK
 from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT
 
 RESET = INPUT_BIT["rst"]
 
 
 class Retimed:
-    """An engine's `configure` and `clock`, in cycles of the reference clock.
+    """An engine's `load` and `clock`, in cycles of the reference clock.
 
     With `holds`, reset lasts until the synchronisers have filled, as in the exported core.
     """
@@ -21,8 +21,8 @@ class Retimed:
         self.stages = deque([RESET * holds] * binding.latency)
         self.cycle = self.edge = self.word = 0
 
-    def configure(self, delays, self_recovery):
-        self.core.configure(Delays(*(round(n * self.ratio) for n in delays)), self_recovery)
+    def load(self, settings):
+        self.core.load(settings | {name: round(settings[name] * self.ratio) for name in DELAYS})
 
     def clock(self, inputs, cycles, _until_idle):
         start, before = self.cycle, self.word

@@ -29,10 +29,8 @@ def broken_rules(core, part, *, design=None, inputs=int, outputs=int, mask=IDLE_
     for check in CHECKS:
         story = check.story(PARTS[part], Binding())
         run = Run(story.scenario())
-        values = {**run.delays._asdict(), "self_recovery": run.self_recovery}
-        values |= {name: change(values[name]) for name, change in (design or {}).items()}
-        self_recovery = values.pop("self_recovery")
-        core.configure(run.delays._replace(**values), self_recovery)
+        changed = {name: change(run.settings[name]) for name, change in (design or {}).items()}
+        core.load(run.settings | changed)
         while (request := run.next_request()) is not None:
             given, word = core.clock(inputs(request[0]), *request[1:])
             run.reply(given, outputs(word))
@@ -65,7 +63,7 @@ def retimed_report(core, part, built, claimed, mask=IDLE_BIT - 1, holds=True, in
             continue
         story, engine = check.story(PARTS[part], claimed), Retimed(core, built, holds)
         run = Run(story.scenario(), skip=False)
-        engine.configure(run.delays, run.self_recovery)
+        engine.load(run.settings)
         while (request := run.next_request()) is not None:
             given, word = engine.clock(inputs(request[0]), *request[1:])
             run.reply(given, word & mask)

@@ -122,7 +122,7 @@ def derived(name: str, corner: str) -> dict[str, float | None]:
         a, b = at[first], at[second]
         return None if a is None or b is None else sign * a * b
 
-    values = {}
+    values = {"v_iov": product("i_iov1", "r_on"), "v_short": product("i_short", "r_on")}
     if "i_choc" in at:
         values["v_cha"] = product("i_choc", "r_on", sign=-1)
     if "v_rlv" not in at:
@@ -231,7 +231,9 @@ def test_a_corner_moves_tabled_values_and_what_derives_from_them(name, corner):
 )
 def test_an_override_changes_itself_and_what_derives_from_it(name, corner, override, follows):
     before = PARTS[name].values(corner)
-    assert rounded(PARTS[name].values(corner, override)) == rounded(before | override | follows)
+    after = before | override | follows
+    after |= {"v_iov": after["i_iov1"] * after["r_on"], "v_short": after["i_short"] * after["r_on"]}
+    assert rounded(PARTS[name].values(corner, override)) == rounded(after)
     assert PARTS[name].values(corner) == before
 
 

@@ -119,7 +119,7 @@ def test_two_delays_swapped_in_the_design_fail(cli, monkeypatch):
 @pytest.mark.parametrize("part", ["XB3306D", "XB6096J2SV"])
 def test_self_recovery_inverted_in_the_design_fails(tmp_path, part):
     design = Protector(part, 32_768)
-    design.self_recovery = not design.self_recovery
+    design.settings["self_recovery"] ^= True
     outcome = prove(exported_target(design), tmp_path)
     assert "overdischarge_release" in with_verdict(outcome, "failed", "not inductive")
 

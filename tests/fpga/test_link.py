@@ -16,6 +16,7 @@ from xbtwin_fpga.netlist import Netlist
 from xbtwin_fpga.protocol import REPLY, REQUEST, Decoder, encode
 from xbtwin_fpga.virtual import VirtualBoard
 from xbtwin_rtl import Delays, ToolError
+from xbtwin_rtl.settings import xysemi_settings
 
 EXAMPLES = ROOT / "examples"
 SCENARIO = EXAMPLES / "discharge_current.toml"
@@ -214,7 +215,7 @@ def test_a_board_unplugged_mid_run_is_an_error(rig):
 
 def test_after_a_request_of_unknown_fate_the_link_does_not_carry_on(rig):
     with closing(link.Link(rig.board.port)) as host:
-        host.configure(Delays(9, 9, 9, 9, 9, 9), True)
+        host.load(xysemi_settings(Delays(9, 9, 9, 9, 9, 9), True))
         rig.to_host, host._patience = lambda data: b"", 0.2
         with pytest.raises(ToolError, match="stopped answering"):
             host.clock(0, 1, False)

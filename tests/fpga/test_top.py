@@ -12,7 +12,6 @@ from xbtwin_fpga.netlist import Netlist
 from xbtwin_fpga.protocol import (
     REPLY,
     REQUEST,
-    SETTINGS,
     STEP,
     STEPPED,
     Decoder,
@@ -23,6 +22,7 @@ from xbtwin_fpga.protocol import (
 from xbtwin_fpga.synthesis import synthesize
 from xbtwin_rtl import COMPARATORS, Delays, State, get_part
 from xbtwin_rtl.ports import pack_inputs, state_of
+from xbtwin_rtl.settings import settings_word, xysemi_settings
 
 MANUAL = (ROOT / "docs" / "icebreaker.md").read_text("utf-8")
 PIN_ROWS = re.findall(r"^\| `(\w+)` \| (?:in|out) \| ([^|]+) \| (\d+) \|", MANUAL, re.M)
@@ -92,7 +92,7 @@ class Board(Netlist):
 
     def start_session(self):
         """Every delay is 100 cycles, the core is in normal, and the next sequence number is 10."""
-        arguments = setting_arguments(pack(SETTINGS, **dict.fromkeys(Delays._fields, 100)))
+        arguments = setting_arguments(settings_word(xysemi_settings(Delays(*[100] * 6), False)))
         self.ask(7 - len(arguments), HELLO)
         for sequence, argument in enumerate(arguments, 8 - len(arguments)):
             self.ask(sequence, SET, argument)

@@ -8,10 +8,11 @@ from amaranth.back import rtlil
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from xbtwin_rtl.core import ProtectorCore
-from xbtwin_rtl.ports import comparator_word, output_word
+from xbtwin_rtl.core import Core
+from xbtwin_rtl.ports import CAUSE_SHIFT, RESET_SHIFT, drive, output_word
+from xbtwin_rtl.settings import SETTINGS
 
-from ..protocol import REPLY, REQUEST, SETTINGS, STEP, STEPPED, VERSION_BITS, Command
+from ..protocol import REPLY, REQUEST, STEP, STEPPED, VERSION_BITS, Command
 from .status import STATUS, status_of
 
 
@@ -47,13 +48,13 @@ class Stepper(wiring.Component):
         edge, in_session = Signal(), Signal()
         command, settings = Signal.like(request.command), Signal(SETTINGS)
 
-        core = ProtectorCore()
-        m.submodules.core = EnableInserter(edge)(ResetInserter(step.inputs[-1])(core))
-        levels = output_word(core)[:-1]  # all but `idle`
+        core = Core(explain=True)
+        m.submodules.core = EnableInserter(edge)(ResetInserter(step.inputs[RESET_SHIFT])(core))
+        levels = output_word(core)[: CAUSE_SHIFT - 1]  # the controls and `state`
         before = Signal.like(levels)
         m.d.comb += [getattr(core, name).eq(settings[name]) for name in SETTINGS.members]
         m.d.comb += [
-            comparator_word(core).eq(step.inputs),
+            *drive(core, step.inputs),
             stepped.outputs.eq(output_word(core)),
             stepped.edges.eq(given),
             reply.sequence.eq(sequence),

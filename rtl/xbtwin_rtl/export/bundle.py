@@ -41,11 +41,7 @@ def export_files(protector: Protector, *, module: str = MODULE) -> dict[str, str
     ]
     headers = [f"{'input ' if p.is_input else 'output'} wire {p.bits:6}{p.name}" for p in ports]
     connections = [f".{port.name:19} ({port.name})" for port in ports]
-    constants = {
-        "LATENCY": LATENCY,
-        **{name.upper(): cycles for name, cycles in protector.delays._asdict().items()},
-        "SELF_RECOVERY": int(protector.self_recovery),
-    }
+    constants = {"LATENCY": LATENCY} | {n.upper(): int(v) for n, v in protector.settings.items()}
     # A part file's name is anyone's text. It must not end a comment, or read as a macro or markup.
     name = "".join(letter if letter.isprintable() else " " for letter in protector.part.name)
     commented = re.sub(r"[^\w .,+()-]", lambda m: f"\\u{ord(m[0]):04x}", name, flags=re.ASCII)

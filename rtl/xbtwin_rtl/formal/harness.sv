@@ -35,10 +35,12 @@ module harness (input clk, input reset_pin, input [13:0] pins);
   assign {rst, `COMPARATORS} = {reset_pin, pins};
   assign watching = 1;
 
-  (* anyconst *) reg [`DELAY_WIDTH-1:0] t_cu, t_choc, t_dl, t_iov, t_short, t_release;
-  (* anyconst *) reg self_recovery;
-  always @* assume (t_cu && t_choc && t_dl && t_iov && t_short && t_release);
+  `ANY_SETTINGS
+  always @* assume (`DELAYS_ARE_NOT_ZERO);
   wire idle;
+  wire [2:0] charge_rule;
+  wire [3:0] discharge_rule;
+  wire [6:0] cause;
   xb_core core (.*);
 `endif
 

@@ -22,6 +22,12 @@ ASSERTIONS = tuple(
     Property(name, tuple(re.findall(r"\w+", rules)), claim)
     for rules, claim, name in re.findall(r"//: (.*?): (.*)\n *(\w+): assert", SOURCES["rules.svh"])
 )
+#: Those of ports that an export lacks.
+CORE_ONLY = frozenset(
+    name
+    for block in re.findall(r"(?s)`ifndef EXPORTED(.*?)`endif", SOURCES["rules.svh"])
+    for name in re.findall(r"(\w+): assert", block)
+)
 #: Two more for an export, which tie its assertions to the part and to the engines' core.
 MATCHES_TABLE = Property(
     "delays_match_table", (), "Each delay is the nearest to typical that the part's limits allow."

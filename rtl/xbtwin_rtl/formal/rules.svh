@@ -108,6 +108,15 @@ always @(posedge clk) begin
     //: D12: Only an overcurrent releases under v_dl.
     no_release_when_flat: assert (!$past(vdd_below_dl) || was == ON || was_tripped ||
                                   discharge != ON);
+`ifndef EXPORTED
+    //: : The charge side names the rule that last moved it.
+    charge_rule_named: assert (charge_rule == $past(
+      c1 ? 2 : c2 ? (vdd_below_cl ? 3 : 4) : c3 ? 5 : c4 ? (charger ? 7 : 6) : charge_rule));
+    //: : The discharge side names the rule that last moved it.
+    discharge_rule_named: assert (discharge_rule == $past(
+      d1 ? 2 : d2 ? 3 : d3 ? 4 : d4 ? 5 : d5 ? 6 : d6 ? 7 : d7 ? (charger ? 8 : 9) : d8 ? 10 :
+      d9 ? 11 : d10 ? 12 : d10_back ? 13 : d11 ? 14 : discharge_rule));
+`endif
   end
 
   // Everything below holds from any register contents.
@@ -131,7 +140,10 @@ always @(posedge clk) begin
 `ifndef EXPORTED
     //: : idle is high exactly when the next edge changes no register.
     idle_sound: assert ($past(rst) || $past(idle) ==
-      $stable({running, hot, charge, discharge, charge_en, discharge_en, counts}));
+      $stable({running, hot, charge, discharge, charge_en, discharge_en, counts, cause}));
+    //: : cause shows the two rules, and names reset after a reset.
+    cause_shown: assert (cause == {discharge_rule, charge_rule} &&
+                         (running || discharge_rule == 1 && charge_rule == 1));
 `endif
   end
 

@@ -9,7 +9,7 @@ from ..errors import ToolError
 from ..ports import COMPARATORS
 from ..yowasp import run_tool
 from .equivalence import equals_netlist
-from .properties import ASSERTIONS, COVERS, EQUALS_AMARANTH, MATCHES_TABLE, SOURCES
+from .properties import ASSERTIONS, CORE_ONLY, COVERS, EQUALS_AMARANTH, MATCHES_TABLE, SOURCES
 from .targets import Target
 
 #: failed: there is a counterexample. not inductive: it breaks in the induction step, as a fault
@@ -62,7 +62,7 @@ def prove(target: Target, folder: Path, mode: Literal["prove", "cover"] = "prove
     model = (folder / "proof/model/design_smt2.smt2").read_text(encoding="utf-8")
     checked = set(re.findall(r"; yosys-smt2-assert \d+ (\w+)", model))
     for name, _, _ in ASSERTIONS:
-        if target.exported and name == "idle_sound":  # the export has no such port
+        if target.exported and name in CORE_ONLY:
             continue
         if name not in checked:
             raise ToolError(f"Yosys dropped the property {name} from {target.title}.")

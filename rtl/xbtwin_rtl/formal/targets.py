@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..catalogue import PARTS
-from ..delays import DELAY_WIDTH, REFERENCE_CLOCK, Delays
+from ..delays import DELAY_WIDTH, DELAYS, REFERENCE_CLOCK
 from ..export import export_files
 from ..export.bundle import MODULE, MODULE_FILE
 from ..notation import format_si
 from ..ports import COMPARATORS
 from ..protector import CLOCK_RANGE, Protector
+from ..settings import SETTINGS
 from ..verilog import SIMULATION_TOP, simulation_verilog
 from .equivalence import netlist_of
 from .table import specified_options, wrong_delays
@@ -40,12 +41,17 @@ def core_target() -> Target:
     verilog = simulation_verilog()
     registers = {"running": "running", "hot": "hot"}
     registers |= {side: f"{side}.state" for side in ("charge", "discharge")}
+    registers |= {f"{side}_rule": f"{side}.rule" for side in ("charge", "discharge")}
     # Amaranth numbers a timer's instance, as it shares its name with a delay input.
     for path, name in re.findall(rf"module \\{SIMULATION_TOP}\.(\w+\.(t_\w+)\S*) ", verilog):
         registers[f"{name}_count"] = f"{path}.count"
-    counts = [f"{name}_count" for name in Delays._fields]
+    counts = [f"{name}_count" for name in DELAYS]
     macros = {
-        "DELAY_WIDTH": DELAY_WIDTH,
+        "ANY_SETTINGS": " ".join(
+            f"(* anyconst *) reg [{width - 1}:0] {name};"
+            for name, width in SETTINGS.members.items()
+        ),
+        "DELAYS_ARE_NOT_ZERO": " && ".join(DELAYS),
         "BITS": DELAY_WIDTH + 2,
         "COUNTS": f"wire [{DELAY_WIDTH - 1}:0] {', '.join(counts)}; "
         f"wire [{len(counts) * DELAY_WIDTH - 1}:0] counts = {{{', '.join(counts)}}};",
@@ -87,7 +93,7 @@ def default_targets() -> list[Target]:
     choices += [(PARTS["XB3306D"], clock) for clock in CLOCK_RANGE]
     distinct: dict[object, Target] = {}
     for part, clock in choices:
-        delays = (part.rows[name][:3] for name in Delays._fields)
+        delays = (part.rows[name][:3] for name in DELAYS)
         logic = (clock, *delays, *specified_options(part).values())
         if logic not in distinct:
             distinct[logic] = exported_target(Protector(part, clock))
@@ -97,5 +103,5 @@ def default_targets() -> list[Target]:
 def _steps(formula: str) -> str:
     return " ".join(
         f"wire signed [`BITS-1:0] {name.removeprefix('t_')}_steps = {formula.format(name)};"
-        for name in Delays._fields
+        for name in DELAYS
     )

@@ -1,12 +1,12 @@
 """The `amaranth` engine: Amaranth's own simulator, which needs no compiler."""
 
-from amaranth import Cat, ClockDomain, Module, Signal
+from amaranth import ClockDomain, Module, Signal
 from amaranth.sim import Simulator, SimulatorContext
 
-from xbtwin_rtl.core import ProtectorCore
-from xbtwin_rtl.delays import Delays
+from xbtwin_rtl.core import Core
 from xbtwin_rtl.errors import ToolError
-from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, comparator_word, output_word
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_WIDTH, RESET_SHIFT, drive, output_word
+from xbtwin_rtl.settings import Settings
 
 from .base import Engine
 
@@ -20,10 +20,11 @@ class AmaranthEngine(Engine):
     def __init__(self) -> None:
         m = Module()
         m.domains.sync = self._domain = ClockDomain()
-        m.submodules.core = self._core = ProtectorCore()
-        self._inputs, self._outputs = Signal(len(INPUT_BIT)), Signal(IDLE_BIT.bit_length())
+        m.submodules.core = self._core = Core(explain=True)
+        self._inputs, self._outputs = Signal(len(INPUT_BIT)), Signal(OUTPUT_WIDTH)
         m.d.comb += [
-            Cat(comparator_word(self._core), self._domain.rst).eq(self._inputs),
+            *drive(self._core, self._inputs),
+            self._domain.rst.eq(self._inputs[RESET_SHIFT]),
             self._outputs.eq(output_word(self._core)),
         ]
         self._settings: dict[str, int] = {}
@@ -47,16 +48,16 @@ class AmaranthEngine(Engine):
                 ctx.set(clk, 1)
                 ctx.set(clk, 0)
                 given, outputs = given + 1, ctx.get(self._outputs)
-                if (outputs ^ before) & ~IDLE_BIT or (until_idle and outputs & IDLE_BIT):
+                if (outputs ^ before) & (IDLE_BIT - 1) or (until_idle and outputs & IDLE_BIT):
                     break
             self._reply = given, outputs
             await ctx.delay(1e-12)
 
-    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
+    def load(self, settings: Settings) -> None:
         if self._interrupted:  # as by Ctrl-C, which ends the testbench
             self._simulator.reset()
             self._interrupted = False
-        self._settings = {**delays._asdict(), "self_recovery": self_recovery}
+        self._settings = dict(settings)
 
     def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
         if self._interrupted:

@@ -8,7 +8,7 @@ from xbtwin_fpga.netlist import Netlist, build_model
 from xbtwin_fpga.synthesis import DEFAULT_PART
 from xbtwin_fpga.virtual import VirtualBoard
 from xbtwin_rtl.catalogue import get_part
-from xbtwin_rtl.delays import Delays
+from xbtwin_rtl.settings import Settings
 
 from ..progress import announce
 from .base import Engine
@@ -32,8 +32,8 @@ class BoardEngine(Engine):
             self._link = stack.enter_context(closing(link))
             self._opened = stack.pop_all()
 
-    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
-        self._link.configure(delays, self_recovery)
+    def load(self, settings: Settings) -> None:
+        self._link.load(settings)
 
     def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
         return self._link.clock(inputs, edges, until_idle)

@@ -9,8 +9,8 @@ from typing import Any
 
 from xbtwin_fpga.cache import cached_folder, source_key
 from xbtwin_fpga.verilator import build_key
-from xbtwin_rtl.delays import Delays
 from xbtwin_rtl.errors import ToolError
+from xbtwin_rtl.settings import Settings
 from xbtwin_rtl.verilog import SIMULATION_TOP, simulation_verilog
 
 from ..hdlsim.design import Design
@@ -30,7 +30,7 @@ class CocotbEngine(Engine):
     def __init__(self, simulator: str | None = None) -> None:
         self.simulator = choose_simulator(simulator)
         built = _built_core(self.simulator)
-        self._configuration: tuple[Delays[int], bool] | None = None
+        self._configuration: Settings | None = None
         self._pipe, theirs = multiprocessing.Pipe()
         with theirs:
             self._simulation = Simulation(
@@ -44,8 +44,8 @@ class CocotbEngine(Engine):
         self._stop = weakref.finalize(self, self._simulation.close)
         self._exchange(None)
 
-    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
-        self._configuration = delays, self_recovery  # it travels with the next request
+    def load(self, settings: Settings) -> None:
+        self._configuration = dict(settings)  # it travels with the next request
 
     def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
         configuration, self._configuration = self._configuration, None

@@ -14,7 +14,15 @@ from numba import types
 from numba.extending import intrinsic
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
-from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
+from xbtwin_rtl.ports import (
+    CAUSE_MASK,
+    IDLE_BIT,
+    INPUT_BIT,
+    OUTPUT_BIT,
+    REPLY_SHIFT,
+    STATE_MASK,
+    STATE_SHIFT,
+)
 
 from ..analog.chip import logic_supplied
 from ..analog.connections import disturb
@@ -65,6 +73,7 @@ class Loop:
     applied: int
     outputs: int
     idle: bool
+    cause: int
     #: Rule A8: the supply has failed, and no edge has yet reset the core.
     reset_pending: bool
     #: The step that is planned but not yet taken: its inputs and last tick.
@@ -74,7 +83,7 @@ class Loop:
     until: int
     steps: int
     steps_in_cycle: int
-    #: The request to a Python engine, and its reply as `edges given << 16 | outputs`.
+    #: The request to a Python engine, and its reply as `edges given << REPLY_SHIFT | outputs`.
     edges: int
     reply: int
 
@@ -111,7 +120,7 @@ def _call(context: Any, function: Any, handle: Any, inputs: Any, edges: Any, fla
 def _log_event(loop: Loop, point: Point) -> None:
     c, event = loop.circuit, loop.events[loop.event_count]
     event.tick, event.fraction = c.tick, c.fraction
-    event.inputs, event.outputs = c.comparators, c.controls
+    event.inputs, event.outputs = c.comparators, c.controls | loop.cause
     for signal in range(OBSERVED):
         event.signals[signal] = point.signals[signal]
     loop.event_count += 1
@@ -169,7 +178,8 @@ def _take(loop: Loop, rows: list[Row]) -> None:
 @compiled
 def _accept_reply(loop: Loop) -> bool:
     """Note the edges that the core was given. True if the last of them ends the step."""
-    given, outputs = loop.reply >> 16, loop.reply & (IDLE_BIT - 1)
+    given, outputs = loop.reply >> REPLY_SHIFT, loop.reply & (IDLE_BIT - 1)
+    loop.cause = loop.reply & CAUSE_MASK
     loop.idle = loop.reply & IDLE_BIT != 0 or loop.inputs & RESET != 0
     loop.cycle, loop.applied, loop.reply = loop.cycle + given, loop.inputs, NO_REPLY
     changed = outputs != loop.outputs or loop.reset_pending
@@ -208,7 +218,7 @@ def advance(
                 )
             if loop.reply == NO_REPLY:
                 return NEEDS_CLOCK
-            budget -= loop.reply >> 16
+            budget -= loop.reply >> REPLY_SHIFT
             if not _accept_reply(loop):
                 continue
             loop.until = loop.cycle * TICKS_PER_CYCLE

@@ -1,5 +1,6 @@
 // The core under Verilator, behind the C interface that engines/base.py describes.
 #include <cstdint>
+#include <cstring>
 
 #include "Vmodel.h"
 
@@ -28,20 +29,13 @@ EXPORT Core* xb_open() {
 
 EXPORT void xb_close(Core* core) { delete core; }
 
-EXPORT void xb_configure(Core* core, const uint32_t* delays, int self_recovery) {
-    Vmodel& model = core->model;
-    model.t_cu = delays[0];
-    model.t_choc = delays[1];
-    model.t_dl = delays[2];
-    model.t_iov = delays[3];
-    model.t_short = delays[4];
-    model.t_release = delays[5];
-    model.self_recovery = self_recovery;
+EXPORT void xb_load(Core* core, const char* settings) {
+    std::memcpy(core->model.settings.data(), settings, sizeof core->model.settings);
 }
 
 EXPORT int64_t xb_clock(Core* core, int64_t inputs, int64_t edges, int64_t until_idle) {
     Vmodel& model = core->model;
-    const unsigned before = model.outputs;
+    const unsigned before = model.levels;
     model.inputs = inputs;
     model.load = 1;
     int64_t given = 0;
@@ -51,6 +45,6 @@ EXPORT int64_t xb_clock(Core* core, int64_t inputs, int64_t edges, int64_t until
         model.clk = 1;
         model.load = 0;
         model.eval();
-    } while (++given < edges && model.outputs == before && !(until_idle && model.idle));
-    return given << 16 | model.idle << 9 | model.outputs;
+    } while (++given < edges && model.levels == before && !(until_idle && model.idle));
+    return given << 32 | model.outputs;  // REPLY_SHIFT
 }

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from xbtwin_fpga import verilator
 from xbtwin_fpga.cache import cached_folder
-from xbtwin_rtl.delays import DELAY_WIDTH, Delays
 from xbtwin_rtl.errors import ToolError
-from xbtwin_rtl.ports import CONTROLS, INPUT_BIT, STATE_SHIFT
+from xbtwin_rtl.ports import CAUSE, CONTROLS, INPUT_BIT, OUTPUT_WIDTH, REPLY_SHIFT, STATE_SHIFT
+from xbtwin_rtl.settings import SETTINGS, Settings, settings_word
 
 from ..progress import announce
 from .base import Engine
@@ -23,23 +23,23 @@ def _wrapper(core: str) -> str:
     The inputs are latched by `load`. Otherwise Verilator would work out all that depends on them
     at every `eval`, in case they had changed, which is half of the time.
     """
-    widths = {"inputs": len(INPUT_BIT), "self_recovery": 1}
-    widths |= dict.fromkeys(Delays._fields, DELAY_WIDTH)
-    pins = [f".{name}({name}_held)" for name in widths if name != "inputs"]
+    inputs, settings = f"[{len(INPUT_BIT) - 1}:0]", f"[{SETTINGS.size - 1}:0]"
+    pins = [f".{name}(settings_held[{field.offset}+:{field.width}])" for name, field in SETTINGS]
     pins += [f".{name}(inputs_held[{bit}])" for bit, name in enumerate(INPUT_BIT)]
-    pins += [f".{name}(outputs[{bit}])" for bit, name in enumerate(CONTROLS)]
-    pins += [f".state(outputs[{STATE_SHIFT + 3}:{STATE_SHIFT}])", ".idle(idle)", ".clk(clk)"]
-    ports = "".join(f"input [{width - 1}:0] {name}, " for name, width in widths.items())
-    latches = "".join(
-        f"  reg [{width - 1}:0] {name}_held; always @(posedge load) {name}_held <= {name};\n"
-        for name, width in widths.items()
-    )
-    return (
-        f"module words(input clk, load, {ports}\n"
-        f"  output idle, output [{STATE_SHIFT + 3}:0] outputs);\n"
-        f"{latches}  {core} core({', '.join(pins)});\n"
-        "endmodule\n"
-    )
+    pins += [f".{name}(levels[{bit}])" for bit, name in enumerate(CONTROLS)]
+    pins += [f".state(levels[{STATE_SHIFT}+:4])", ".idle(idle)", ".cause(cause)", ".clk(clk)"]
+    return f"""
+module words(input clk, load, input {inputs} inputs, input {settings} settings, output idle,
+             output [{STATE_SHIFT + 3}:0] levels, output [{OUTPUT_WIDTH - 1}:0] outputs);
+  reg {inputs} inputs_held;
+  reg {settings} settings_held;
+  wire [{CAUSE.size - 1}:0] cause;
+  always @(posedge load) inputs_held <= inputs;
+  always @(posedge load) settings_held <= settings;
+  assign outputs = {{cause, idle, levels}};
+  {core} core({", ".join(pins)});
+endmodule
+"""
 
 
 def _build(folder: Path) -> None:
@@ -76,7 +76,7 @@ def _library(core: bytes | None) -> ctypes.CDLL:
         raise ToolError(f"the compiled core does not load ({error}). Delete {folder}.") from error
     library.xb_open.restype = ctypes.c_void_p
     library.xb_close.argtypes = [ctypes.c_void_p]
-    library.xb_configure.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int]
+    library.xb_load.argtypes = [ctypes.c_void_p, ctypes.c_char_p]
     library.xb_clock.argtypes = [ctypes.c_void_p, *[ctypes.c_int64] * 3]
     library.xb_clock.restype = ctypes.c_int64
     return library
@@ -97,12 +97,13 @@ class NativeEngine(Engine):
             raise ToolError("the native engine is closed. Open another.")
         return int(self._handle)
 
-    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
-        words = (ctypes.c_uint32 * len(delays))(*delays)
-        self._library.xb_configure(self._core(), words, self_recovery)
+    def load(self, settings: Settings) -> None:
+        size = 4 * -(-SETTINGS.size // 32)  # Verilator keeps a wide port in 32-bit words
+        self._library.xb_load(self._core(), settings_word(settings).to_bytes(size, "little"))
 
     def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
-        return divmod(self._library.xb_clock(self._core(), inputs, edges, until_idle), 1 << 16)
+        reply = self._library.xb_clock(self._core(), inputs, edges, until_idle)
+        return divmod(reply, 1 << REPLY_SHIFT)
 
     def close(self) -> None:
         self._library.xb_close(self._handle)

@@ -5,10 +5,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from xbtwin_rtl.delays import REFERENCE_CLOCK, delay_cycles
+from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT
+from xbtwin_rtl.ports import CAUSE_MASK, IDLE_BIT, INPUT_BIT, REPLY_SHIFT
+from xbtwin_rtl.settings import settings_of
 
 from .. import limits
 from ..analog.build import build_circuit, ticks
@@ -44,8 +45,8 @@ _AT_REST = {
 class Run:
     """The closed loop for one scenario.
 
-    Either call `finish(engine)`, or clock the core yourself: configure it with `delays` and
-    `self_recovery`, then answer each `next_request` with `reply`, as `Engine.clock` would.
+    Either call `finish(engine)`, or clock the core yourself: load it with `settings`, then
+    answer each `next_request` with `reply`, as `Engine.clock` would.
 
     `window` limits the run and its trace to a span of time. `stop_at` ends the run on entering any
     of those states. `most_events` replaces the usual limit.
@@ -65,8 +66,7 @@ class Run:
         since, until = window or (0.0, scenario.spec.duration)
         _check(scenario, until, skip, trace_rows, tolerance)
         self.scenario = scenario
-        self.delays = delay_cycles(scenario.values)
-        self.self_recovery = bool(scenario.values["self_recovery"])
+        self.settings = settings_of(scenario.values)
 
         self._loops = loop.new_loops()
         self._rows = np.empty(trace_rows, dtype_of(Row))
@@ -113,16 +113,16 @@ class Run:
         state = self._loop
         if self._preamble:
             del self._preamble[:edges]
-            state["outputs"] = outputs & (IDLE_BIT - 1)
+            state["outputs"], state["cause"] = outputs & (IDLE_BIT - 1), outputs & CAUSE_MASK
             supplied = state["circuit"]["chip"]["supplied"]
             state["circuit"]["controls"] = state["outputs"] if supplied else loop.UNPOWERED
         else:
-            state["reply"] = edges << 16 | outputs
+            state["reply"] = edges << REPLY_SHIFT | outputs
             self._report_progress()
 
     def finish(self, engine: Engine) -> Result:
         """Run to the end on `engine`."""
-        engine.configure(self.delays, self.self_recovery)
+        engine.load(self.settings)
         self._loop["function"], self._loop["handle"] = engine.entry_point
         while (request := self.next_request()) is not None:
             self.reply(*engine.clock(*request))

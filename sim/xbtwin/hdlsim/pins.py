@@ -7,9 +7,10 @@ from cocotb.clock import Clock
 from cocotb.simtime import convert, get_sim_time
 from cocotb.triggers import Event, First, Timer
 
-from xbtwin_rtl.delays import REFERENCE_CLOCK, Delays
+from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
+from xbtwin_rtl.settings import Settings
 
 from ..vocabulary import STATE_NAMES
 from .binding import OPTIONAL, PORTS, Binding
@@ -103,9 +104,9 @@ class Pins:
         for _, port in self._outputs:
             cocotb.start_soon(self._watch(port.handle))
 
-    def configure(self, delays: Delays[int], self_recovery: bool) -> None:
+    def load(self, settings: Settings) -> None:
         """Set the configuration inputs of `xb_core`."""
-        for name, value in {**delays._asdict(), "self_recovery": self_recovery}.items():
+        for name, value in settings.items():
             self._dut[name].value = int(value)
 
     async def hold(self, inputs: int, edges: int) -> None:

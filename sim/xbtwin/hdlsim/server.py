@@ -6,6 +6,8 @@ from typing import Any
 
 import cocotb
 
+from xbtwin_rtl.ports import CAUSE_SHIFT
+
 from .binding import Binding
 from .pins import Pins
 
@@ -22,5 +24,6 @@ async def serve(dut: Any) -> None:
             except EOFError:
                 return
             if configuration is not None:
-                pins.configure(*configuration)
-            pipe.send(await pins.clock(*request))
+                pins.load(configuration)
+            given, outputs = await pins.clock(*request)
+            pipe.send((given, outputs | int(dut.cause.value) << CAUSE_SHIFT))

@@ -1,10 +1,13 @@
-"""Naming the rule behind each change that the core made. This reads decisions; it makes none."""
+"""The words for each rule that the core names on its `cause` port."""
 
 import functools
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
+from xbtwin_rtl.errors import ToolError
+from xbtwin_rtl.ports import CAUSE, CAUSE_SHIFT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
+from xbtwin_rtl.ports import ChargeRule as C
+from xbtwin_rtl.ports import DischargeRule as D
 
 from ..vocabulary import STATE_NAMES
 
@@ -85,103 +88,123 @@ ZERO_VOLT_DONE = Cause("D10", "VDD {vdd}, at least the {v_dr} release level")
 ZERO_VOLT_LEFT = Cause("D10", "the charger left, with VDD {vdd}, before {v_dr}", ("v_cha",))
 UNLOCKED = Cause("D11", "VM {vm}, under the {overcurrent_level} overcurrent level")
 
-_CHARGE_STATES = ("overcharge", "charge_overcurrent")
+
+class _Move(NamedTuple):
+    """A rule's words, and the state of its side that it leads to.
+
+    The rest is for a user's design, which has no `cause` port: the move can only come `after` one
+    of those rules, and with the comparator `sign` high.
+    """
+
+    cause: Cause
+    state: str
+    after: tuple[object, ...] = ()
+    sign: str = ""
 
 
-class _Sides(NamedTuple):
-    """What is known of the core. Its `state` port shows only the first of these that applies."""
+_EMPTY = (D.OVERDISCHARGE, D.WAKE, D.ZERO_VOLT_LEFT)
+_MOVES: dict[object, _Move] = {
+    D.RESET: _Move(STAYS_LOCKED, "locked"),
+    D.OVERCURRENT: _Move(OVERCURRENT, "overcurrent"),
+    D.SHORT_CIRCUIT: _Move(SHORT, "short_circuit"),
+    D.POWER_DOWN: _Move(ASLEEP, "power_down"),
+    D.ZERO_VOLT: _Move(ZERO_VOLT, "zero_volt_charge"),
+    D.WAKE: _Move(WOKEN, "overdischarge", (D.POWER_DOWN,)),
+    D.ZERO_VOLT_LEFT: _Move(ZERO_VOLT_LEFT, "overdischarge", (D.ZERO_VOLT,)),
+    D.OVERDISCHARGE: _Move(OVERDISCHARGE, "overdischarge"),
+    D.UNLOCK: _Move(UNLOCKED, "on", (D.RESET,)),
+    D.ZERO_VOLT_DONE: _Move(ZERO_VOLT_DONE, "on", (D.ZERO_VOLT,)),
+    D.CHARGER: _Move(CHARGER_SEEN, "on", _EMPTY, "vm_below_cha"),
+    D.WOKEN_AND_RISEN: _Move(WOKEN_AND_RISEN, "on", (D.WAKE,)),
+    D.SELF_RECOVERY: _Move(RECOVERED, "on", (*_EMPTY, D.POWER_DOWN)),
+    D.LOAD_GONE: _Move(RELEASED, "on"),
+    C.OVERCHARGE: _Move(OVERCHARGE, "overcharge"),
+    C.OVERCURRENT: _Move(CHARGE_OVERCURRENT, "charge_overcurrent"),
+    C.VDD_FELL: _Move(FELL, "on", (C.OVERCHARGE,), "vdd_below_cl"),
+    C.LOADED: _Move(LOADED, "on", (C.OVERCHARGE,)),
+    C.ZERO_VOLT: _Move(ZERO_VOLT_FIRST, "on", (), "vm_below_cha"),
+    C.CHARGER_GONE: _Move(CHARGER_GONE, "on"),
+    C.RESET: _Move(POWER_UP, "on"),
+}
 
-    powered: bool = True
-    hot: bool = False
-    discharge: str = "on"
-    charge: str = "on"
-    woken: bool = False
 
+class _Told(NamedTuple):
+    """The state at the last event, and the last rule of each side that has been put into words."""
 
-_RESET = _Sides(powered=False, discharge="locked")
+    state: str = "unpowered"
+    discharge: object = D.RESET
+    charge: object = C.RESET
 
 
 def state_name(outputs: int) -> str:
-    return STATE_NAMES.get(outputs >> STATE_SHIFT & STATE_MASK, "unknown")
+    code = outputs >> STATE_SHIFT & STATE_MASK
+    if code not in STATE_NAMES:
+        raise ToolError(f"the core's state port reads {code}, which is no state.")
+    return STATE_NAMES[code]
 
 
 def find_causes(inputs: Iterable[int], outputs: Iterable[int]) -> list[tuple[Cause, ...]]:
     """The causes of each event, given the core's words at each."""
-    words = zip(inputs, outputs, strict=True)
-    sides, first = {
-        "locked": (_Sides(discharge="locked"), START_LOCKED),
-        "unpowered": (_RESET, START_UNPOWERED),
-    }.get(state_name(next(words)[1]), (_Sides(), START))
-    causes: list[tuple[Cause, ...]] = [(first,)]
-    for word_in, word_out in words:
-        sides, found = _change(sides, word_in, word_out)
+    told = _Told()
+    causes: list[tuple[Cause, ...]] = []
+    for word_in, word_out in zip(inputs, outputs, strict=True):
+        told, found = _change(told, word_in, word_out)
+        if not causes:
+            found = ({"locked": START_LOCKED, "unpowered": START_UNPOWERED}.get(told.state, START),)
         causes.append(found)
     return causes
 
 
 @functools.cache
-def _change(old: _Sides, inputs: int, outputs: int) -> tuple[_Sides, tuple[Cause, ...]]:
+def _change(old: _Told, inputs: int, outputs: int) -> tuple[_Told, tuple[Cause, ...]]:
     state = state_name(outputs)
     if state == "unpowered":
-        return _RESET, (BROWNOUT,)
-    causes = [] if old.powered else [POWER_UP]
-    if state == "over_temperature":
-        return old._replace(powered=True, hot=True), (*causes, HOT)
+        return _Told(), (BROWNOUT,)
+    causes = [POWER_UP] if old.state == "unpowered" else []
+    if state == "over_temperature":  # the sides' rules are told once it has cooled
+        return old._replace(state=state), (*causes, HOT)
 
-    high = {name for name, bit in INPUT_BIT.items() if inputs & bit}
-    discharge = "on" if state in ("normal", *_CHARGE_STATES) else state
-    if outputs & OUTPUT_BIT["charge_en"]:
-        charge = "on"
-    elif state in _CHARGE_STATES:
-        charge = state
-    elif old.charge == "on":  # hidden behind the discharge side's state
-        charge = "overcharge" if "vdd_above_cu" in high else "charge_overcurrent"
+    if bits := outputs >> CAUSE_SHIFT:
+        named = CAUSE.from_bits(bits)
+        new = _Told(state, named.discharge, named.charge)
     else:
-        charge = old.charge
+        new = _likeliest(old, inputs, outputs)
+    moves = [
+        _MOVES[now]
+        for before, now in zip(old[1:], new[1:], strict=True)
+        if _MOVES[now].state != _MOVES[before].state or (now is D.RESET and causes)
+    ]
+    if old.state != "over_temperature":
+        return new, (*causes, *(move.cause for move in moves))
 
-    changes = []
-    if discharge != old.discharge:
-        changes.append(_discharge_cause(old, discharge, high))
-    elif not old.powered:
-        changes.append(STAYS_LOCKED)
-    if charge != old.charge:
-        changes.append(_charge_cause(old.charge, charge, high))
-    if old.hot:  # the values measured now are not those that caused these changes
-        text = "while it was hot, rule {} acted"
-        changes = [COOLED, *(change._replace(text=text.format(change.rule)) for change in changes)]
-    woken = discharge == "overdischarge" and (old.woken or old.discharge == "power_down")
-    return _Sides(True, False, discharge, charge, woken), (*causes, *changes)
-
-
-def _charge_cause(old: str, new: str, high: set[str]) -> Cause:
-    if new != "on":
-        return OVERCHARGE if new == "overcharge" else CHARGE_OVERCURRENT
-    if old == "overcharge":
-        return FELL if "vdd_below_cl" in high else LOADED
-    return ZERO_VOLT_FIRST if "vm_below_cha" in high else CHARGER_GONE
+    # A power-down while it was hot means that overdischarge tripped, which matters more.
+    slept = old.discharge not in (*_EMPTY, D.POWER_DOWN, D.ZERO_VOLT)
+    hidden = [OVERDISCHARGE if slept and m.cause in (ASLEEP, WOKEN) else m.cause for m in moves]
+    # The values measured now are not those that caused these changes.
+    return new, (
+        COOLED,
+        *(c._replace(text=f"while it was hot, rule {c.rule} acted") for c in hidden),
+    )
 
 
-def _discharge_cause(old: _Sides, new: str, high: set[str]) -> Cause:
-    match old.discharge, new:
-        case "power_down", "overdischarge":
-            return WOKEN
-        case "zero_volt_charge", "overdischarge":
-            return ZERO_VOLT_LEFT
-        case "overdischarge", "on" if "vm_below_cha" in high:
-            return CHARGER_SEEN
-        case "overdischarge" | "power_down", "on":
-            return WOKEN_AND_RISEN if old.woken else RECOVERED
-        case "zero_volt_charge", "on":
-            return ZERO_VOLT_DONE
-        case "locked", "on":
-            return UNLOCKED
-        case "on" | "overcurrent" | "short_circuit" | "locked", "power_down":
-            return OVERDISCHARGE  # and power-down followed, both hidden by over-temperature
-    return {
-        "on": RELEASED,
-        "overcurrent": OVERCURRENT,
-        "short_circuit": SHORT,
-        "overdischarge": OVERDISCHARGE,
-        "power_down": ASLEEP,
-        "zero_volt_charge": ZERO_VOLT,
-    }.get(new, STAYS_LOCKED)
+def _likeliest(old: _Told, inputs: int, outputs: int) -> _Told:
+    """For a design with no `cause` port: the first move of each side that fits its pins."""
+    state = state_name(outputs)
+    charge_states = ("overcharge", "charge_overcurrent")
+    discharge = "on" if state in ("normal", *charge_states) else state
+    charge = "on" if outputs & OUTPUT_BIT["charge_en"] else state
+    if charge not in ("on", *charge_states):  # hidden behind the discharge side's state
+        guess = charge_states[not inputs & INPUT_BIT["vdd_above_cu"]]
+        charge = guess if _MOVES[old.charge].state == "on" else _MOVES[old.charge].state
+
+    def fitting(before: object, shown: str) -> object:
+        fits = (
+            rule
+            for rule, move in _MOVES.items()
+            if type(rule) is type(before) and move.state == shown
+            if not move.after or before in move.after
+            if not move.sign or inputs & INPUT_BIT[move.sign]
+        )
+        return before if _MOVES[before].state == shown else next(fits)
+
+    return _Told(state, fitting(old.discharge, discharge), fitting(old.charge, charge))

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from xbtwin_rtl.catalogue import get_part
+from xbtwin_rtl.catalogue import FAMILIES, get_part
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.parameters import PARAMETERS, RATINGS, Parameter
-from xbtwin_rtl.part import ACTS_THROUGH, Part, Row, make_part, part_name, printable
+from xbtwin_rtl.part import ACTS_THROUGH, Part, Row, part_name, printable
 
 from .fields import FieldError, Table, ranged, read_parameter, read_toml, reading, validate
 
@@ -105,7 +105,7 @@ def find_part(text: str, base: Path = Path()) -> Part:
                     f"{current}: it acts only by setting {derivation.target} to "
                     f"{derivation.text}, which has a row too. Remove one of the two rows."
                 )
-        part = make_part(file.name, file.package, file.parameters, file.ratings)
+        part = FAMILIES["XYSEMI"].make_part(file.name, file.package, file.parameters, file.ratings)
         part.values()
     except InputError as error:
         raise InputError(f"{path}: parameters.{error}") from None

@@ -1,0 +1,1 @@
+"""One module for each family of chips: its rows, and what is assumed where it has none."""
