@@ -9,7 +9,7 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from xbtwin_rtl.parameters import KNOWN_SUPPLY
+from xbtwin_rtl.parameters import FLAGS, KNOWN_SUPPLY
 
 from ..scenario.scenario import Scenario
 from ..workers.runner import Runner
@@ -194,10 +194,7 @@ class Search:
         kept = self._reduced(values, values, outcome)
         assumed = tuple(name for name in kept if self.space.spreads[name].assumes(kept[name]))
         return Cause(
-            {
-                name: bool(value) if name == "self_recovery" else value
-                for name, value in kept.items()
-            },
+            {name: bool(value) if name in FLAGS else value for name, value in kept.items()},
             assumed,
             outcome(kept).failure,
             self.space.override(self.space.chip(kept)),

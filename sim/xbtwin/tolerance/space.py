@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xbtwin_rtl.parameters import PARAMETERS
+from xbtwin_rtl.catalogue import siblings
+from xbtwin_rtl.parameters import FLAGS, PARAMETERS
 from xbtwin_rtl.part import ACTS_THROUGH
 
 from ..scenario.scenario import Scenario
@@ -45,8 +46,11 @@ class Space:
         for current, derivation in ACTS_THROUGH.items():
             if derivation.target in self.fixed:  # and with both given, so is the resistance
                 settled |= set(derivation.inputs) if current in self.fixed else {current}
+        group = siblings(part)
         free = {
-            name: spread_of(name, row) for name, row in part.rows.items() if name not in settled
+            name: spread_of(name, row, group)
+            for name, row in part.rows.items()
+            if name not in settled
         }
         self.spreads = {name: spread for name, spread in free.items() if spread}
         #: The values whose typical is assumed too, and those of them that have no range.
@@ -85,7 +89,7 @@ class Space:
     def _value(self, name: str, reach: float) -> float:
         spread = self.spreads[name]
         typ, limit = spread.typ, spread.max if reach > 0 else spread.min
-        if abs(reach) == 1 or name == "self_recovery":
+        if abs(reach) == 1 or name in FLAGS:
             return limit
         if typ * limit > 0 and PARAMETERS[name].unit != "°C":  # by ratio, so the sign is kept
             return accepted(name, typ * (limit / typ) ** abs(reach))
@@ -111,7 +115,7 @@ class Space:
             # A stream for each parameter: fixing one leaves the samples of the others as they were.
             generator = np.random.default_rng([seed, attempt, *name.encode()])
             column = generator.uniform(self.spreads[name].min, self.spreads[name].max, count)
-            return column.round() if name == "self_recovery" else column
+            return column.round() if name in FLAGS else column
 
         columns = {name: draw(name) for name in self.spreads}
         for lower, upper, _, gap in self._orders:
@@ -132,7 +136,7 @@ class Space:
         # Under a corner of the scenario's own, the typical values have to be spelt out too.
         spell_out = self._protector.corner != "typ"
         table = {
-            name: bool(value) if name == "self_recovery" else value
+            name: bool(value) if name in FLAGS else value
             for name, value in zip(self.names, chip, strict=True)
             if spell_out or value != self._typical[name]
         }

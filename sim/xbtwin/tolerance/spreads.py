@@ -1,10 +1,10 @@
 """How far one parameter may stray: its tabled limits, or an assumed stand-in for a missing one."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from xbtwin_rtl.catalogue import PARTS
-from xbtwin_rtl.parameters import KNOWN_SUPPLY, PARAMETERS
-from xbtwin_rtl.part import Row
+from xbtwin_rtl.parameters import FLAGS, KNOWN_SUPPLY, PARAMETERS
+from xbtwin_rtl.part import Part, Row
 
 #: Either way, for `temp_trip` and `temp_release`.
 _KELVIN = 15.0
@@ -32,17 +32,17 @@ class Spread(NamedTuple):
         return self.min_assumed if value < self.typ else value > self.typ and self.max_assumed
 
 
-def spread_of(name: str, row: Row) -> Spread | None:
+def spread_of(name: str, row: Row, siblings: Sequence[Part]) -> Spread | None:
     """The spread of a row that is not derived, or None if it has one value only."""
     low, typ, high = row[:3]
     assert typ is not None
     guessed = row.source == "assumed"
-    if name == "self_recovery":
+    if name in FLAGS:
         return Spread(0.0, float(typ), 1.0, True, True, row.note) if guessed else None
     if guessed and low is None and high is None:
         return None
 
-    least, most, basis = _stand_in(name, typ)
+    least, most, basis = _stand_in(name, typ, siblings)
     if guessed:
         basis = row.note
     elif low is not None and high is not None:
@@ -63,11 +63,11 @@ def accepted(name: str, value: float) -> float:
     return min(max(value, PARAMETERS[name].lowest), PARAMETERS[name].highest)
 
 
-def _stand_in(name: str, typ: float) -> tuple[float, float, str]:
+def _stand_in(name: str, typ: float, siblings: Sequence[Part]) -> tuple[float, float, str]:
     if PARAMETERS[name].unit == "°C":
         return typ - _KELVIN, typ + _KELVIN, f"±{_KELVIN:g} K by judgement"
     ratios = []
-    for row in (part.rows.get(name) for part in PARTS.values()):
+    for row in (part.rows.get(name) for part in siblings):
         if row and row.source != "derived" and row.typ and row.max:
             # The supply currents have no minimum anywhere, so theirs mirrors the maximum.
             ratios += [row.max / row.typ, row.min / row.typ if row.min else row.typ / row.max]

@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Iterator, Mapping
 
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.parameters import PARAMETERS
+from xbtwin_rtl.parameters import FLAGS, PARAMETERS
 
 from ...scenario.scenario import Scenario
 from ...tolerance.field import show
@@ -46,7 +46,7 @@ def _settings(cause: Cause) -> str:
 
 
 def assumed_spread(name: str, spread: Spread) -> str:
-    link = "or" if name == "self_recovery" else "to"
+    link = "or" if name in FLAGS else "to"
     return f"{name}, {_value(name, spread.min)} {link} {_value(name, spread.max)}: {spread.basis}"
 
 
