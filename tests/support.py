@@ -29,8 +29,8 @@ def need_module(name):
         _lacking(name)
 
 
-def need_verilator():
-    if missing := missing_tool():
+def need_verilator(*oldest):
+    if missing := missing_tool(*oldest):
         _lacking(missing)
 
 

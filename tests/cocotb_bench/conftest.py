@@ -1,6 +1,7 @@
 import pytest
 
 from support import need_tool, need_verilator
+from xbtwin.hdlsim.simulation import OLDEST_VERILATOR
 
 
 @pytest.fixture(scope="module", params=["verilator", "icarus"])
@@ -8,7 +9,7 @@ def simulator(request):
     if request.param == "icarus":
         need_tool("iverilog")
     else:
-        need_verilator()
+        need_verilator(OLDEST_VERILATOR)
     return request.param
 
 

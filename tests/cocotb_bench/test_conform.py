@@ -14,7 +14,7 @@ from xbtwin.bench import Binding, conform
 from xbtwin.bench.suite import CHECKS, RULES
 from xbtwin.cli import main
 from xbtwin.hdlsim.design import Design
-from xbtwin.hdlsim.simulation import Simulation, build
+from xbtwin.hdlsim.simulation import OLDEST_VERILATOR, Simulation, build
 
 TINY = Path(__file__).with_name("tiny_protector.v")
 
@@ -67,7 +67,7 @@ def test_another_clock_passes_and_a_wrong_latency_does_not(tmp_path):
 
 
 def test_a_plain_verilog_protector_passes(conform_tiny, tmp_path):
-    need_verilator()  # Icarus takes twice as long over the whole suite
+    need_verilator(OLDEST_VERILATOR)  # Icarus takes twice as long over the whole suite
     status, out, _ = conform_tiny("--simulator", "verilator", "--junit", tmp_path / "results.xml")
     assert status == 0 and "FAIL" not in out
     assert "Ports it lacks: power_down, state.\nRules not checked: D5, D6, A4, A12.\n" in out

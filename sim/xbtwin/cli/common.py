@@ -35,7 +35,9 @@ def add_engine_options(parser: argparse.ArgumentParser) -> None:
         help="what runs the RTL (default: native, or amaranth without a C++ compiler)",
     )
     parser.add_argument("--simulator", choices=("verilator", "icarus"), help="for --engine cocotb")
-    parser.add_argument("--port", metavar="DEVICE", help="for --engine board; or 'virtual'")
+    parser.add_argument(
+        "--port", metavar="DEVICE", help="for --engine board: a serial port, auto or virtual"
+    )
 
 
 def quantity_option(unit: str) -> Callable[[str], float]:

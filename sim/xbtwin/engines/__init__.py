@@ -43,7 +43,9 @@ def open_engine(
             return CocotbEngine(simulator)
         case "board":
             if port is None:
-                raise InputError("the board engine needs `port` DEVICE, or `port` virtual.")
+                raise InputError(
+                    "the board engine needs `port` auto, `port` virtual or `port` DEVICE."
+                )
             from .board import BoardEngine
 
             return BoardEngine(port)
