@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from .part import Part
     from .ports import COMPARATORS, State
     from .protector import Protector
+    from .soc.options import Adc, Wishbone
 
 __all__ = [
     "COMPARATORS",
     "PARTS",
+    "Adc",
     "Delays",
     "InputError",
     "Part",
@@ -23,6 +25,7 @@ __all__ = [
     "ProtectorCore",
     "State",
     "ToolError",
+    "Wishbone",
     "XbtwinError",
     "delay_cycles",
     "get_part",
@@ -38,6 +41,7 @@ __getattr__ = on_demand(
         ".part": ("Part",),
         ".ports": ("COMPARATORS", "State"),
         ".protector": ("Protector",),
+        ".soc.options": ("Adc", "Wishbone"),
     },
 )
 

@@ -1,8 +1,17 @@
 """The delay counter behind every timed rule."""
 
+from typing import NamedTuple
+
 from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+
+
+class Adjustable(NamedTuple):
+    """A delay in a register, from 1 to `most`. A change applies when the delay next starts."""
+
+    cycles: Signal
+    most: int
 
 
 class Timer(wiring.Component):
@@ -10,7 +19,7 @@ class Timer(wiring.Component):
 
     Parameters
     ----------
-    cycles : int or Value
+    cycles : int, Value or Adjustable
         N, one or more. A value must hold still while `condition` is high.
 
     Members
@@ -26,10 +35,14 @@ class Timer(wiring.Component):
     value, and within 2N if it is an int. It may be sooner.
     """
 
-    def __init__(self, cycles: int | Value) -> None:
+    def __init__(self, cycles: int | Value | Adjustable) -> None:
         super().__init__({"condition": In(1), "elapsed": Out(1), "idle": Out(1)})
         # The count takes N − 1 steps from its reset value, then waits.
-        if isinstance(cycles, int):
+        self.cycles = cycles
+        if isinstance(cycles, Adjustable):
+            self.count = Signal(range(min(1 - cycles.most, -1), 1), init=1 - cycles.cycles.init)
+            self._pending = self.count[-1]
+        elif isinstance(cycles, int):
             if cycles < 1:
                 raise ValueError(f"a delay must be one cycle or more, not {cycles}")
             # Ending at zero makes the sign bit the whole comparator.
@@ -41,7 +54,8 @@ class Timer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        count, first = self.count, self.count.init
+        count, cycles = self.count, self.cycles
+        first = 1 - cycles.cycles if isinstance(cycles, Adjustable) else count.init
         pending = Signal()
         m.d.comb += pending.eq(self._pending)
 

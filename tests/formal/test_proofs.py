@@ -7,11 +7,13 @@ import shutil
 import pytest
 
 from xbtwin.cli import prove as command
-from xbtwin_rtl import PARTS, Protector, protector
+from xbtwin_rtl import PARTS, Protector
+from xbtwin_rtl.formal.forms import FORM_PROPERTIES
 from xbtwin_rtl.formal.properties import ASSERTIONS, COVERS, PROPERTIES, SOURCES
 from xbtwin_rtl.formal.runner import prove
 from xbtwin_rtl.formal.table import wrong_delays
 from xbtwin_rtl.formal.targets import core_target, exported_target
+from xbtwin_rtl.soc.plan import Plan
 
 RULES = [*(f"C{n}" for n in range(1, 5)), *(f"D{n}" for n in range(1, 13)), "T1", "T2", "T3"]
 
@@ -39,10 +41,10 @@ def test_everything_is_proved_and_every_cover_is_reached(cli, monkeypatch):
     document = json.loads(out)
     assert status == 0 and document["ok"]
     assert [(p["name"], p["verdict"]) for p in document["properties"]] == [
-        (each.name, "proved") for each in PROPERTIES
+        (each.name, "proved") for each in (*PROPERTIES, *FORM_PROPERTIES)
     ]
     assert document["covers"] == dict.fromkeys(COVERS, True)
-    assert len(document["designs"]) == 8 and all(d["ok"] for d in document["designs"])
+    assert len(document["designs"]) == 10 and all(d["ok"] for d in document["designs"])
 
 
 def test_the_lists_miss_no_assertion_cover_or_rule():
@@ -99,6 +101,7 @@ def test_a_cover_that_cannot_be_reached_is_reported(tmp_path):
 def test_a_failure_exits_1_names_the_property_and_keeps_its_trace(cli, monkeypatch, tmp_path):
     target = broken(small_export(), ("vm_above_pd_stage1 && ", ""))
     monkeypatch.setattr(command, "default_targets", lambda: [target])
+    monkeypatch.setattr(command, "default_forms", list)
     status, out, _ = cli("prove", "-o", tmp_path / "für später")
     assert status == 1 and re.search(r"power_down_entry +failed +D5", out)
     assert "$enddefinitions" in (tmp_path / "für später/design1/trace0.vcd").read_text()
@@ -106,11 +109,11 @@ def test_a_failure_exits_1_names_the_property_and_keeps_its_trace(cli, monkeypat
 
 
 def test_two_delays_swapped_in_the_design_fail(cli, monkeypatch):
-    def swapped(part, clock, fit=protector.fit_delays):
-        delays = fit(part, clock)
-        return delays._replace(t_dl=delays.t_iov, t_iov=delays.t_dl)
+    def swapped(plan, fit=Plan.delays.func):
+        delays = fit(plan)
+        return delays | {"t_dl": delays["t_iov"], "t_iov": delays["t_dl"]}
 
-    monkeypatch.setattr(protector, "fit_delays", swapped)
+    monkeypatch.setattr(Plan, "delays", property(swapped))
     status, out, _ = cli("prove", "XB3306D", "--clock", "200kHz")
     assert status == 1 and re.search(r"delays_match_table +failed", out)
     assert "t_dl takes 10 ms, but its typical value is 40 ms" in out

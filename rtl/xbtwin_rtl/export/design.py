@@ -1,11 +1,11 @@
 """An Amaranth component, flattened: its blocks of logic, and one name for each live net."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from enum import EnumType
 from typing import Any, NamedTuple
 
-from amaranth import Fragment, Signal, Value
-from amaranth.hdl._ast import Assign, Concat, SignalDict, SignalSet, Statement
+from amaranth import ClockSignal, Fragment, ResetSignal, Signal, Value
+from amaranth.hdl._ast import Assign, Concat, SignalDict, SignalSet, Statement, Switch
 from amaranth.lib import wiring
 
 
@@ -16,6 +16,19 @@ class Block(NamedTuple):
     source: object
     comb: list[Statement]
     sync: list[Statement]
+    #: The asynchronous reset of `sync`. Without one, `rst` resets it on an edge.
+    reset: Signal | None = None
+
+
+def _assignments(statements: Iterable[Statement]) -> Iterator[tuple[Assign, list[Signal]]]:
+    """Each assignment, with the signals that it and the conditions around it read."""
+    for statement in statements:
+        if isinstance(statement, Assign):
+            yield statement, list(statement.rhs._rhs_signals())
+            continue
+        for _, body, _ in statement.cases:
+            for assignment, read in _assignments(body):
+                yield assignment, [*read, *statement.test._rhs_signals()]
 
 
 class Design:
@@ -25,6 +38,9 @@ class Design:
         self._names = SignalDict()
         self._enums = SignalDict()
         self._sources = SignalDict()
+        self._rst = Signal(name="rst")
+        self._names[self._rst] = "rst"
+        self._resets: dict[str, Signal | None] = {"sync": None}
         blocks = list(self._flatten("", Fragment.get(top, None)))
 
         ports = [Value.cast(value) for _, _, value in top.signature.flatten(top)]
@@ -32,18 +48,17 @@ class Design:
             self._names[self.net(port)] = port.name
         self.ports = SignalSet(map(self.net, ports))
 
-        self.live = SignalSet(self.ports)
-        statements = [statement for block in blocks for statement in block.comb + block.sync]
+        resets = (self.net(block.reset) for block in blocks if block.reset is not None)
+        self.live = SignalSet([*self.ports, *resets])
+        assignments = [each for block in blocks for each in _assignments(block.comb + block.sync)]
         size = 0
         while size < len(self.live):
             size = len(self.live)
-            for statement in filter(self._matters, statements):
-                self.live |= SignalSet(map(self.net, statement._rhs_signals()))
+            for assignment, read in assignments:
+                if self._matters(assignment):
+                    self.live |= SignalSet(map(self.net, read))
         self.blocks = [
-            block._replace(
-                comb=list(filter(self._matters, block.comb)),
-                sync=list(filter(self._matters, block.sync)),
-            )
+            block._replace(comb=self._pruned(block.comb), sync=self._pruned(block.sync))
             for block in blocks
         ]
         names = [self.name(signal) for signal in self.live]
@@ -65,6 +80,16 @@ class Design:
     def _matters(self, statement: Statement) -> bool:
         return any(signal in self.live for signal in statement._lhs_signals())
 
+    def _pruned(self, statements: Iterable[Statement]) -> list[Statement]:
+        """`statements` without the assignments that no output depends on."""
+        kept = []
+        for statement in filter(self._matters, statements):
+            if isinstance(statement, Switch):
+                cases = [(keys, self._pruned(body), at) for keys, body, at in statement.cases]
+                statement = Switch(statement.test, cases, src_loc=statement.src_loc)
+            kept.append(statement)
+        return kept
+
     def _flatten(self, name: str, fragment: Fragment) -> Iterator[Block]:
         prefix = f"{name}_" if name else ""
         source = next(origin for origin in fragment.origins if not hasattr(origin, "_transforms_"))
@@ -75,13 +100,16 @@ class Design:
                 if isinstance(member.shape, EnumType):
                     self._enums[signal] = member.shape
 
-        assert fragment.statements.keys() <= {"comb", "sync"}
-        comb, sync = (list(fragment.statements.get(domain, ())) for domain in ("comb", "sync"))
+        for domain in fragment.domains.values():
+            assert domain.async_reset, "another domain differs from sync only by its reset"
+            self._resets[domain.name] = domain.rst
+        (clocked,) = fragment.statements.keys() - {"comb"} or {"sync"}
+        comb, sync = (list(fragment.statements.get(domain, ())) for domain in ("comb", clocked))
         for statement in comb + sync:
             for signal in statement._lhs_signals():
                 self._names.setdefault(signal, prefix + signal.name)
         logic = [statement for statement in comb if not self._connect(statement)]
-        yield Block(name, source, logic, sync)
+        yield Block(name, source, logic, sync, self._resets[clocked])
         for child, child_name, _ in fragment.subfragments:
             yield from self._flatten(child_name, child)
 
@@ -89,6 +117,10 @@ class Design:
         """If `statement` only joins signals, record that."""
         if not isinstance(statement, Assign):
             return False
+        if isinstance(statement.rhs, ClockSignal | ResetSignal):
+            if isinstance(statement.rhs, ResetSignal):
+                self._sources[statement.lhs] = self._rst
+            return True
         sinks, sources = (
             side.parts if isinstance(side, Concat) else (side,)
             for side in (statement.lhs, statement.rhs)

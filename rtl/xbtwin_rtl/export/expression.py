@@ -7,11 +7,14 @@ tree, which the pinned version holds still.
 from typing import NamedTuple
 
 from amaranth import Const, Signal, Value
-from amaranth.hdl._ast import Concat, Operator, Slice
+from amaranth.hdl._ast import Concat, Operator, Slice, SwitchValue
 
 from .design import Design
 
 _SYMBOLS = {"&": "&&", "|": "||", "r|": "||", "r&": "&&"}
+#: Operators whose low bits depend only on their operands' low bits.
+_MODULAR = ("+", "-", "*", "&", "|")
+_ORDERS = ("<", "<=", ">", ">=")
 
 
 class Text(NamedTuple):
@@ -58,12 +61,23 @@ class Printer:
             if like.shape().signed:
                 return Text(f"{'-' * (number < 0)}{width}'sd{abs(number)}")
             return Text(f"{width}'d{number}")
-        if isinstance(value, Operator) and value.operator == "+":
-            return Text(" + ".join(self.sized(term, like).code for term in value.operands), "+")
+        if isinstance(value, Operator) and value.operator in _MODULAR and len(value) > 1:
+            left, right = (self.sized(term, like).within("") for term in value.operands)
+            return Text(f"{left} {value.operator} {right}", value.operator)
+        if isinstance(value, SwitchValue):
+            (patterns, otherwise), (_, chosen) = value.cases
+            assert patterns == ("0",), "only a Mux on one bit"
+            yes, no = (self.sized(choice, like).within("") for choice in (chosen, otherwise))
+            return Text(f"{self.plain(value.test).within('')} ? {yes} : {no}", "?")
         if len(value) == width:
             return self.plain(value)
+        if len(value) > width and isinstance(value, Signal):
+            return self.plain(value[:width])
         if len(value) < width and not value.shape().signed:
             return Text(f"{{{width - len(value)}'d0, {self.plain(value).code}}}")
+        if len(value) < width and isinstance(value, Signal):
+            sign = f"{{{width - len(value)}{{{self.plain(value[-1]).code}}}}}"
+            return Text(f"{{{sign}, {self.plain(value).code}}}")
         raise NotImplementedError(f"no Verilog for {value!r} in {width} bits")
 
     def plain(self, value: Value) -> Text:
@@ -92,10 +106,33 @@ class Printer:
                 return self.plain(operand)
             case Operator(operator="~", operands=[operand]) if len(operand) == 1:
                 return Text("!" + self.plain(operand).within(""))
-            case Operator(operator="r&", operands=[Signal() as signal]):
-                return Text("&" + self._design.name(signal), "&")
+            case Operator(operator="~", operands=[Signal() | Slice() as operand]):
+                return Text("~" + self.plain(operand).code)
+            case Operator(operator="r&" | "r|", operands=[operand]):
+                return Text(
+                    value.operator[1] + self.sized(operand, operand).within(""), "reduction"
+                )
+            case Operator(operands=[left, right]) if value.operator in _ORDERS:
+                return self._compared(left, value.operator, right)
+            case SwitchValue():
+                return self.sized(value, value)
             case Operator(operator="==" | "!=", operands=[Signal() as signal, Const() as number]):
                 if Const(number.value, signal.shape()).value == number.value:
                     left, right = self._design.name(signal), self.sized(number, signal).code
                     return Text(f"{left} {value.operator} {right}", value.operator)
         raise NotImplementedError(f"no Verilog for {value!r}")
+
+    def is_never(self, value: Value) -> bool:
+        """Whether the condition `value` is constant and false, as an option that is off is."""
+        return self.plain(value) == _FALSE
+
+    def _compared(self, left: Value, operator: str, right: Value) -> Text:
+        """Both sides are widened to a shape that holds either."""
+        common = Const(0, (left | right).shape())
+        sides = []
+        for side in (left, right):
+            text = self.sized(side, common)
+            as_declared = isinstance(side, Signal) and side.shape() == common.shape()
+            cast = common.shape().signed and not (as_declared or isinstance(side, Const))
+            sides.append(f"$signed({text.code})" if cast else text.within(""))
+        return Text(f" {operator} ".join(sides), operator)

@@ -6,6 +6,7 @@ is not trusted: the proofs run on what it writes, and a test proves that equal t
 
 import linecache
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -24,6 +25,20 @@ _TITLES = {
     "charge": "The charge side. The first choice that applies wins.",
     "discharge": "The discharge side. The first choice that applies wins.",
 }
+_SYNCHRONISER = 'ASYNC_REG = "TRUE"'
+#: ASYNC_REG is Vivado's. This is the same request to Quartus.
+_QUARTUS_SYNCHRONISER = (
+    'altera_attribute = "-name SYNCHRONIZER_IDENTIFICATION FORCED_IF_ASYNCHRONOUS"'
+)
+#: A tool that extracts a state machine may encode it anew and drop the recovery from a corrupted
+#: state. These forbid that, in Vivado and in Quartus. If it is extracted all the same, it is safe.
+_SAFE_STATE = (
+    'fsm_encoding = "none", fsm_safe_state = "reset_state", preserve, syn_encoding = "safe, user"'
+)
+
+
+#: A condition, or None for `else`, and the lines under it.
+_Arm = tuple[str | None, list[str]]
 
 
 class _Branch(NamedTuple):
@@ -32,27 +47,43 @@ class _Branch(NamedTuple):
     src_loc: tuple[str, int]
 
 
-def module_body(top: wiring.Component) -> str:
+def module_body(top: wiring.Component, vendor_attributes: bool = False) -> str:
     """The declarations and logic of `top`, to follow a header that declares its ports as wires."""
     design = Design(top)
     writer = _Writer(design)
-    paragraphs = list(writer.declarations())
+    paragraphs = list(writer.declarations(vendor_attributes))
     synchronisers = [b for b in design.blocks if isinstance(b.source, cdc.FFSynchronizer)]
     merged = Block("", None, [], [statement for b in synchronisers for statement in b.sync])
-    paragraphs.append(["// Input synchronisers.", *writer.registers(merged)])
+    if synchronisers:
+        paragraphs.append(["// Input synchronisers.", *writer.registers(merged)])
     for block in design.blocks:
-        if not isinstance(block.source, cdc.FFSynchronizer):
+        if not isinstance(block.source, cdc.FFSynchronizer) and (block.comb or block.sync):
             lines = [line for statement in block.comb for line in writer.wire(statement)]
-            paragraphs.append([_title(block), *lines, *writer.registers(block)])
+            lines += writer.registers(block)
+            ticked = "tick" in top.signature.members and block.name.startswith("t_")
+            paragraphs.append([_title(block, ticked), *(p for line in lines for p in _fold(line))])
     paragraphs[:0] = writer.constants()  # last, when it is known which are used
     return "\n\n".join("\n".join(f"  {line}" for line in lines) for lines in paragraphs if lines)
 
 
-def _title(block: Block) -> str:
+def _fold(line: str) -> list[str]:
+    """A long line, broken at its spaces. One with a rule's name beside it stays whole."""
+    if len(line) + 2 <= _COLUMNS or "//" in line:
+        return [line]
+    indent = " " * (len(line) - len(line.lstrip()) + 4)
+    return textwrap.wrap(line, _COLUMNS - 2, subsequent_indent=indent, break_long_words=False)
+
+
+def _title(block: Block, ticked: bool) -> str:
     if isinstance(block.source, Timer):
-        cycles = 1 - block.source.count.init
-        return f"// {block.name}: {cycles} edges. It counts up to zero while its condition holds."
-    return f"// {_TITLES[block.name]}"
+        cycles = block.source.cycles
+        length = f"{cycles} {'ticks' if ticked else 'edges'}"
+        if not isinstance(cycles, int):
+            length = "as its register says"
+        return f"// {block.name}: {length}. It counts up to zero while its condition holds."
+    if block.name in _TITLES:
+        return f"// {_TITLES[block.name]}"
+    return f"// {block.name}: {str(block.source.__doc__).splitlines()[0]}"
 
 
 def _rules(node: Statement | Value | _Branch) -> str:
@@ -76,6 +107,19 @@ def _range(signal: Signal) -> str:
     return "signed " * signal.shape().signed + (f"[{len(signal) - 1}:0] " * (len(signal) > 1))
 
 
+def _choice(arms: Sequence[_Arm]) -> list[str]:
+    """An `if` with its `else`s. A nested `if` gets a block, or it would take the next `else`."""
+    lines = []
+    brief = all(len(body) == 1 and not body[0].startswith("if ") for _, body in arms)
+    for index, (test, body) in enumerate(arms):
+        head = " ".join(["else"] * (index > 0) + [f"if ({test})"] * (test is not None))
+        if brief:
+            lines.append(f"{head} {body[0]}")
+        else:
+            lines += [f"{'end ' * (index > 0)}{head} begin", *(f"  {line}" for line in body)]
+    return lines if brief else [*lines, "end"]
+
+
 class _Writer:
     def __init__(self, design: Design) -> None:
         self._design = design
@@ -90,22 +134,34 @@ class _Writer:
                 if len(value) == width
             ]
 
-    def declarations(self) -> Iterator[list[str]]:
+    def declarations(self, vendor_attributes: bool) -> Iterator[list[str]]:
         stages, registers, wires, starts, outputs = [], [], [], [], []
+
+        def synchroniser(declaration: str) -> list[str]:
+            if vendor_attributes:
+                return [f"(* {_SYNCHRONISER},", f"   {_QUARTUS_SYNCHRONISER} *)", declaration]
+            return [f"(* {_SYNCHRONISER} *) {declaration}"]
+
         for block in self._design.blocks:
             for signal in self._driven(block.comb):
                 if signal not in self._design.ports:
                     wires.append(f"wire {_range(signal)}{self._design.name(signal)};")
             if isinstance(block.source, cdc.FFSynchronizer):
                 names = ", ".join(map(self._design.name, self._driven(block.sync)))
-                stages.append(f'(* ASYNC_REG = "TRUE" *) reg {names};')
+                stages += synchroniser(f"reg {names};")
                 continue
             for signal in self._driven(block.sync):
                 name = self._register(signal)
-                registers.append(f"reg {_range(signal)}{name};")
+                declaration = f"reg {_range(signal)}{name};"
+                if block.reset is not None and self._design.name(block.reset) == "rst":
+                    stages += synchroniser(declaration)  # of the release of reset
+                elif vendor_attributes and block.name in _TITLES and self._design.enum(signal):
+                    registers += [f"(* {_SAFE_STATE} *)", declaration]
+                else:
+                    registers.append(declaration)
                 # iCE40 flip-flops power up low, so each one in a count's value would cost two
-                # inverters. The counts need no such value: `filled` resets them.
-                if not isinstance(block.source, Timer):
+                # inverters. The core's counts need no such value, as the core starts in reset.
+                if not (isinstance(block.source, Timer) and block.name.startswith("t_")):
                     starts.append(f"  {name} = {self._init(signal)};")
                 if signal in self._design.ports:
                     outputs.append(f"assign {self._design.name(signal)} = {name};")
@@ -133,6 +189,8 @@ class _Writer:
             if test is None:
                 lines.append(f"  {self._value(assign)};")
                 continue
+            if self._print.is_never(test):
+                continue
             condition = f"  {self._print.plain(test).within('')}"
             choice = f"? {self._value(assign)} :{_rules(branch)}"
             fits = len(condition) + len(choice) + 3 <= _COLUMNS
@@ -145,13 +203,16 @@ class _Writer:
         if not resettable:
             return self._always([(None, self._statements(statements))]) if statements else []
         assert len(resettable) == len(self._driven(statements))
-        reset = "rst"
-        if self._is_reset(statements[-1], len(resettable)):
-            reset += f" || {self._print.plain(statements.pop().test).code}"
+        resets = ["rst" if block.reset is None else self._design.name(block.reset)]
+        edges = "" if block.reset is None else f" or posedge {resets[0]}"
+        if len(statements) > 1 and self._is_reset(statements[-1], len(resettable)):
+            resets.append(self._print.plain(statements.pop().test).code)
         clear = [f"{self._register(signal)} <= {self._init(signal)};" for signal in resettable]
+        # Synthesis recognises an asynchronous reset only as a condition of its own.
+        arms: list[_Arm] = [(test, clear) for test in (resets if edges else [" || ".join(resets)])]
         if isinstance(statements[0], Switch) and len(statements) == 1:
-            return self._always([(reset, clear), *self._arms(statements[0])])
-        return self._always([(reset, clear), (None, self._statements(statements))])
+            return self._always([*arms, *self._arms(statements[0])], edges)
+        return self._always([*arms, (None, self._statements(statements))], edges)
 
     def _is_reset(self, statement: Statement, registers: int) -> bool:
         """Whether `statement` is what `ResetInserter` appends: it restores every register."""
@@ -163,28 +224,26 @@ class _Writer:
             for s in body
         )
 
-    def _arms(self, switch: Switch) -> list[tuple[str | None, list[str]]]:
+    def _arms(self, switch: Switch) -> list[_Arm]:
         return [
             (None if test is None else self._print.plain(test).code, self._statements(body))
             for test, body, _ in _branches(switch)
         ]
 
     def _statements(self, statements: Sequence[Statement]) -> list[str]:
-        return [f"{self._register(s.lhs)} <= {self._value(s)};" for s in statements]
+        lines = []
+        for statement in statements:
+            if isinstance(statement, Assign):
+                lines.append(f"{self._register(statement.lhs)} <= {self._value(statement)};")
+            else:
+                lines += _choice(self._arms(statement))
+        return lines
 
     @staticmethod
-    def _always(arms: Sequence[tuple[str | None, list[str]]]) -> list[str]:
+    def _always(arms: Sequence[_Arm], edges: str = "") -> list[str]:
         if arms[0][0] is None:
             return ["always @(posedge clk) begin", *(f"  {line}" for line in arms[0][1]), "end"]
-        lines = ["always @(posedge clk)"]
-        brief = all(len(body) == 1 for _, body in arms)
-        for index, (test, body) in enumerate(arms):
-            head = " ".join(["else"] * (index > 0) + [f"if ({test})"] * (test is not None))
-            if brief:
-                lines.append(f"  {head} {body[0]}")
-            else:
-                lines += [f"  {'end ' * (index > 0)}{head} begin", *(f"    {s}" for s in body)]
-        return lines if brief else [*lines, "  end"]
+        return [f"always @(posedge clk{edges})", *(f"  {line}" for line in _choice(arms))]
 
     def _driven(self, statements: Sequence[Statement]) -> list[Signal]:
         """In order of their names, as a `SignalSet`'s order depends on what was built before."""

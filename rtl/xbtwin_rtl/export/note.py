@@ -1,38 +1,48 @@
 """The integration note: the level each comparator must have, and the delays achieved."""
 
-from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..comparators import Comparator, comparators
 from ..notation import format_si
-from ..parameters import HYSTERESIS, PARAMETERS, POWER_DOWN_LEVEL, SHORT_SPAN, WAKE_LEVEL
+from ..parameters import PARAMETERS, SHORT_SPAN
 from ..part import Part, Row
-from ..ports import COMPARATORS, State
-from ..protector import Protector, response_time
+from ..ports import State
+from ..protector import Protector
+from ..soc.plan import Plan
+from ..soc.thresholds import channels
+from ..soc.timing import watchdog_cycles
+from .text import markdown_table
 
-#: What makes each comparator high, in the words of the parameter that sets its level.
-HIGH_WHEN = {
-    "vdd_above_cu": "VDD > v_cu",
-    "vdd_below_cl": "VDD < v_cl",
-    "vdd_below_dl": "VDD < v_dl",
-    "vdd_above_dr": "VDD >= v_dr",
-    "vdd_low": "VDD < v_low",
-    "vm_above_iov": "VM >= i_iov1 x r_on",
-    "vm_below_rlv": "VM < v_rlv",
-    "vm_below_cha": "VM < v_cha",
-    "vm_above_pd": f"VM > {POWER_DOWN_LEVEL} V",
-    "current_above_short": "switch current >= i_short",
-    "pack_awake": f"P+ - P- >= {WAKE_LEVEL} V",
-    "pack_above_0cha": "VDD - VM >= v_0cha",
-    "temp_above_trip": "junction >= temp_trip",
-    "temp_below_release": "junction <= temp_release",
+Table = tuple[list[str], list[list[str]]]
+
+_SIGNALS = {
+    "vdd": "VDD",
+    "vm": "VM",
+    "pack": "P+ - P-",
+    "supply": "VDD - VM",
+    "temperature": "junction",
 }
 #: What each output asks for while it is high.
-DRIVES = {
+_DRIVES = {
     "charge_en": "charge FET on",
     "discharge_en": "discharge FET on",
     "pull_up": "r_vmd from VM to VDD",
     "pull_down": "r_vms from VM to GND",
     "power_down": "low-current mode",
+}
+_OTHER_PORTS = {
+    "state": "the first protection that applies",
+    "sample_valid": "the samples are new",
+    "samples_lost": "no samples, so both FETs are off",
+    "wb_cyc": "Wishbone B4 classic",
+    "wb_stb": "strobe",
+    "wb_we": "write",
+    "wb_adr": "word address",
+    "wb_sel": "byte selects",
+    "wb_dat_w": "data to write",
+    "wb_dat_r": "data read",
+    "wb_ack": "in the fourth cycle of an access",
+    "irq": "an enabled event is set",
 }
 _COUNTS_WHILE = {
     "t_cu": "`vdd_above_cu`",
@@ -57,63 +67,138 @@ class Timing(NamedTuple):
 
 
 def timings(protector: Protector) -> list[Timing]:
+    plan = protector.plan
     return [
-        Timing(name, cycles, *response_time(cycles, protector.clock), protector.part.rows[name])
-        for name, cycles in protector.delays._asdict().items()
+        Timing(name, cycles, *plan.path(name).response(cycles), plan.part.rows[name])
+        for name, cycles in plan.delays.items()
     ]
 
 
-def delay_table(protector: Protector) -> tuple[list[str], list[list[str]]]:
+def delay_table(protector: Protector) -> Table:
     """The headings and rows of the table of delays."""
-    return ["Delay", "Cycles", "Response", "Typical", "Limits", "Source"], [
+    counts = "Cycles" if protector.plan.tick is None else "Ticks"
+    return ["Delay", counts, "Response", "Typical", "Limits", "Source"], [
         [name, str(cycles), _span(least, most, "s", 8), *_row(row, "s")]
         for name, cycles, least, most, row in timings(protector)
     ]
 
 
+def sample_table(plan: Plan) -> Table:
+    rows = []
+    for name, (shape, step, unit, *_) in plan.samples.items():
+        first = -(2 ** (shape.width - 1)) * shape.signed
+        span = _span(first * step, (first + 2**shape.width - 1) * step, unit)
+        coding = f"{shape.width} bits, {'signed' if shape.signed else 'unsigned'}"
+        rows.append([f"sample_{name}", coding, format_si(step, unit, 6), span])
+    return ["Port", "Code", "One code", "Range"], rows
+
+
+def threshold_table(plan: Plan) -> Table:
+    """Each comparator that is made from samples."""
+    assert plan.adc
+    rows = []
+    for name, (channel, above, code, hysteresis, _, limits) in plan.thresholds.items():
+        _, step, unit, *_ = channels(plan.adc)[channel]
+        level, back = (format_si(codes * step, unit) for codes in (code, hysteresis))
+        rows.append(
+            [name, f"{channel} {'>=' if above else '<='} {code}", level, back, _span(*limits, unit)]
+        )
+    return ["Comparator", "High at", "Level", "Hysteresis", "Limits"], rows
+
+
+def watchdog_time(plan: Plan) -> float:
+    """The seconds from the last sample to both FETs turning off."""
+    assert plan.adc
+    return watchdog_cycles(plan.clock, plan.adc) / plan.clock
+
+
+def port_comments(protector: Protector) -> dict[str, str]:
+    """A few words on every port that the module may have. They are ASCII."""
+    plan, part = protector.plan, protector.part
+    scales = {
+        f"sample_{name}": f"one code is {each.step:.6g} {each.unit.replace('°', 'degrees ')}"
+        for name, each in plan.samples.items()
+    }
+    return {
+        "clk": format_si(plan.clock, "Hz", 9),
+        "rst": "asynchronous" if protector.async_reset else "synchronous",
+        "tick": f"high for one cycle, at {format_si(plan.rate, 'Hz', 9)}",
+        **{name: _high_when(part, each) for name, each in comparators(part.values()).items()},
+        **scales,
+        **_DRIVES,
+        **_OTHER_PORTS,
+    }
+
+
 def note_fields(protector: Protector) -> dict[str, str]:
     """What fills the note's template, as Markdown."""
-    part = protector.part
+    plan, part = protector.plan, protector.part
     values = part.values()
-    levels = [[f"`{name}`", f"`{HIGH_WHEN[name]}`", *_level(part, name)] for name in COMPARATORS]
+    levels = [
+        [f"`{name}`", f"`{_high_when(part, each)}`", *_level(part, each)]
+        for name, each in comparators(values).items()
+        if name in plan.pins
+    ]
     pulls = {"pull_up": "r_vmd", "pull_down": "r_vms"}
     outputs = [
         [f"`{name}`", job + (f" ({format_si(values[pulls[name]], 'Ω')})" if name in pulls else "")]
-        for name, job in DRIVES.items()
+        for name, job in _DRIVES.items()
     ]
     headings, rows = delay_table(protector)
     delays = [[*row, _COUNTS_WHILE[row[0]]] for row in rows]
     recovery = "also ends at `v_dr` without" if protector.self_recovery else "ends only with"
-    return {
-        "LEVELS": _table(["Input", "High when", "Level", "Limits", "Source"], levels),
-        "DELAYS": _table([*headings, "Counts while"], delays),
-        "AT_ONCE": _span(*response_time(1, protector.clock), "s"),
+    fields = {
+        "LEVELS": markdown_table(["Input", "High when", "Level", "Limits", "Source"], levels),
+        "DELAYS": markdown_table([*headings, "Counts while"], delays),
+        "AT_ONCE": _span(*plan.path().response(1), "s"),
         "RECOVERY": f"Overdischarge {recovery} a charger ({part.rows['self_recovery'].source}).",
-        "OUTPUTS": _table(["Output", "While high"], outputs),
+        "OUTPUTS": markdown_table(["Output", "While high"], outputs),
         "STATES": ", ".join(f"{code} {name}" for code, name in STATES.items()),
         "V_MIN": format_si(values["v_min"], "V"),
         "V_0CHA": format_si(values["v_0cha"], "V"),
     }
+    if plan.adc:
+        fields |= {
+            "RATE": format_si(plan.adc.rate, "Hz", 9),
+            "SAMPLE_PERIOD": format_si(1 / plan.adc.rate, "s"),
+            "SAMPLES": markdown_table(*sample_table(plan)),
+            "THRESHOLDS": markdown_table(*threshold_table(plan)),
+            "WATCHDOG": format_si(watchdog_time(plan), "s"),
+            "FILTER": f"{plan.adc.filter} sample{'s' * (plan.adc.filter > 1)}",
+            "R_ON": format_si(values["r_on"], "Ω"),
+        }
+    return fields
 
 
-def _level(part: Part, comparator: str) -> list[str]:
+def _is_a_current(part: Part, comparator: Comparator) -> bool:
+    """Whether the datasheet gives this overcurrent level in amperes."""
+    return comparator.parameter == "v_iov" and part.rows["v_iov"].source == "derived"
+
+
+def _high_when(part: Part, comparator: Comparator) -> str:
+    signal, sense, level, parameter, _ = comparator
+    if signal == "switch":
+        return f"switch current {sense} i_short"
+    name = "i_iov1 x r_on" if _is_a_current(part, comparator) else parameter
+    return f"{_SIGNALS[signal]} {sense} {name or f'{level:g} V'}"
+
+
+def _level(part: Part, comparator: Comparator) -> list[str]:
+    signal, _, level, parameter, hysteresis = comparator
     values = part.values()
-    if comparator == "vm_above_pd":
-        return [format_si(POWER_DOWN_LEVEL, "V"), "", "datasheet"]
-    if comparator == "pack_awake":
-        falling = format_si(WAKE_LEVEL - HYSTERESIS, "V")
-        return [f"{format_si(WAKE_LEVEL, 'V')}; low again under {falling}", "", "datasheet"]
-    if comparator == "vm_above_iov":
+    if not parameter:
+        falling = f"; low again under {format_si(level - hysteresis, 'V')}" * bool(hysteresis)
+        return [format_si(level, "V") + falling, "", "datasheet"]
+    if _is_a_current(part, comparator):
         _, limits, _ = _row(part.rows["i_iov1"], "A")
-        current, resistance = values["i_iov1"], values["r_on"]
-        product = f"{format_si(current, 'A')} × {format_si(resistance, 'Ω')}"
-        return [f"{format_si(current * resistance, 'V')} ({product})", limits, "derived"]
-    parameter = HIGH_WHEN[comparator].split()[-1]
-    level, limits, source = _row(part.rows[parameter], PARAMETERS[parameter].unit)
+        product = f"{format_si(values['i_iov1'], 'A')} × {format_si(values['r_on'], 'Ω')}"
+        return [f"{format_si(level, 'V')} ({product})", limits, "derived"]
+    parameter = "i_short" if signal == "switch" else parameter
+    typical, limits, source = _row(part.rows[parameter], PARAMETERS[parameter].unit)
     if parameter == "i_short" and "i_short_low" in values:
         low, high = (format_si(vdd, "V") for vdd in SHORT_SPAN)
-        level += f" at {high}, falling to {format_si(values['i_short_low'], 'A')} at {low}"
-    return [level, limits, source]
+        typical += f" at {high}, falling to {format_si(values['i_short_low'], 'A')} at {low}"
+    return [typical, limits, source]
 
 
 def _row(row: Row, unit: str) -> list[str]:
@@ -131,8 +216,3 @@ def _span(low: float | None, high: float | None, unit: str, digits: int = 4) -> 
         if first != second:
             break
     return f"{first} to {second}"
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = (headings, ["---"] * len(headings), *rows)
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)

@@ -27,7 +27,8 @@ def equals_netlist(netlist: str, verilog: str, top: str, folder: Path) -> bool:
         for register in re.findall(r"connect \\Q \\(\S+)", body):
             words = (path.rpartition(".")[2], register)
             script.append(f"rename {path}.{register} {'_'.join(w.split('$')[0] for w in words)}")
-    script += ["cd ..", "read_verilog design.v", "proc -norom", *comparison(NETLIST, top)]
+    script += ["cd ..", "read_verilog design.v", "proc -norom", "async2sync"]
+    script += comparison(NETLIST, top)
     (folder / "equivalence.ys").write_text("\n".join(script) + "\n", encoding="utf-8")
     arguments = ["-l", "equivalence.log", "equivalence.ys"]
     return is_proved(run_tool("yosys", arguments, folder).stdout)

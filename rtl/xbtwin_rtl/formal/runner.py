@@ -1,8 +1,9 @@
 """Running SymbiYosys and Yices on a target, and reading a verdict for each property."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from subprocess import CompletedProcess
 from typing import Literal, NamedTuple
 
 from ..errors import ToolError
@@ -35,44 +36,71 @@ class Outcome(NamedTuple):
 
 def prove(target: Target, folder: Path, mode: Literal["prove", "cover"] = "prove") -> Outcome:
     """Prove the assertions by induction, or reach the covers. Logs and traces stay in `folder`."""
-    folder.mkdir(parents=True, exist_ok=True)
     macros = {"COMPARATORS": ", ".join(COMPARATORS), **target.macros}
-    files = {
-        **SOURCES,
-        "design.v": target.verilog,
-        "settings.svh": "".join(f"`define {name} {text}\n" for name, text in macros.items()),
+    files = {**SOURCES, "design.v": target.verilog}
+    done = run_sby(target.title, folder, files, macros, _script(target), mode, _DEPTH[mode])
+    if mode == "cover":
+        reached = _named(done, r"Reached cover statement in step \d+ at")
+        return Outcome(
+            target.title, {name: "reached" if name in reached else "not reached" for name in COVERS}
+        )
+    names = (name for name, _, _ in ASSERTIONS if not (target.exported and name in CORE_ONLY))
+    return Outcome(target.title, assertion_verdicts(target.title, folder, done, names))
+
+
+def run_sby(
+    title: str,
+    folder: Path,
+    sources: Mapping[str, str],
+    macros: Mapping[str, object],
+    script: list[str],
+    mode: str,
+    depth: int,
+) -> CompletedProcess[str]:
+    """Write `sources`, and `macros` as settings.svh, into `folder`. Then run `script` on them."""
+    folder.mkdir(parents=True, exist_ok=True)
+    settings = "".join(f"`define {name} {text}\n" for name, text in macros.items())
+    files = {**sources, "settings.svh": settings}
+    sections = {
+        # Covers are sought with the assertions off, so that a broken core still gets a verdict.
+        "options": [f"mode {mode}", f"depth {depth}"]
+        + ["vcd off", "cover_assert off"] * (mode == "cover"),
+        "engines": ["smtbmc --keep-going yices" if mode == "prove" else "smtbmc yices"],
+        "script": script,
+        "files": list(files),
     }
-    for name, text in {**files, "proof.sby": _configuration(target, mode, list(files))}.items():
+    sby = "".join(f"[{name}]\n" + "\n".join(lines) + "\n\n" for name, lines in sections.items())
+    for name, text in {**files, "proof.sby": sby}.items():
         (folder / name).write_text(text, encoding="utf-8")
 
     done = run_tool("sby", ["-f", "proof.sby"], folder, check=False)
     if done.returncode not in (_PASS, _FAIL, _UNKNOWN) or "DONE (" not in done.stdout:
-        raise ToolError(f"SymbiYosys failed on {target.title}:\n{done.stdout[-2000:]}")
+        raise ToolError(f"SymbiYosys failed on {title}:\n{done.stdout[-2000:]}")
+    return done
 
-    def named(pattern: str) -> set[str]:
-        return set(re.findall(rf"{pattern} harness: (\w+)", done.stdout))
 
-    verdicts: dict[str, Verdict] = {}
-    if mode == "cover":
-        reached = named(r"Reached cover statement in step \d+ at")
-        verdicts = {name: "reached" if name in reached else "not reached" for name in COVERS}
-        return Outcome(target.title, verdicts)
-
-    failed, open_ = named(r"basecase: .* Assert failed in"), named("Assert failed in")
+def assertion_verdicts(
+    title: str, folder: Path, done: CompletedProcess[str], names: Iterable[str]
+) -> dict[str, Verdict]:
+    """What `run_sby` found for each of the assertions `names`."""
+    failed, open_ = _named(done, r"basecase: .* Assert failed in"), _named(done, "Assert failed in")
     model = (folder / "proof/model/design_smt2.smt2").read_text(encoding="utf-8")
     checked = set(re.findall(r"; yosys-smt2-assert \d+ (\w+)", model))
-    for name, _, _ in ASSERTIONS:
-        if target.exported and name in CORE_ONLY:
-            continue
+    verdicts: dict[str, Verdict] = {}
+    for name in names:
         if name not in checked:
-            raise ToolError(f"Yosys dropped the property {name} from {target.title}.")
+            raise ToolError(f"Yosys dropped the property {name} from {title}.")
         if done.returncode == _PASS:
             verdicts[name] = "proved"
         elif failed:
             verdicts[name] = "failed" if name in failed else "not proved"
         else:
             verdicts[name] = "not inductive" if name in open_ else "not proved"
-    return Outcome(target.title, verdicts)
+    return verdicts
+
+
+def _named(done: CompletedProcess[str], pattern: str) -> set[str]:
+    return set(re.findall(rf"{pattern} harness: (\w+)", done.stdout))
 
 
 def verify(target: Target, folder: Path) -> Outcome:
@@ -85,7 +113,7 @@ def verify(target: Target, folder: Path) -> Outcome:
     return Outcome(target.title, verdicts)
 
 
-def _configuration(target: Target, mode: str, files: list[str]) -> str:
+def _script(target: Target) -> list[str]:
     exposed = " ".join(f"w:{name}" for name in target.registers)
     script = [
         "read_verilog design.v",
@@ -101,13 +129,4 @@ def _configuration(target: Target, mode: str, files: list[str]) -> str:
         # `idle_sound` lists the registers, so there must be no others.
         listed = f"{exposed} w:charge_en w:discharge_en" + " %u" * (len(target.registers) + 1)
         script.append(f"select -assert-none t:$dff {listed} %ci1:+[Q] %d")
-    script += ["cd ..", "read_verilog -sv -formal harness.sv", "prep -flatten -top harness"]
-    sections = {
-        # Covers are sought with the assertions off, so that a broken core still gets a verdict.
-        "options": [f"mode {mode}", f"depth {_DEPTH[mode]}"]
-        + ["vcd off", "cover_assert off"] * (mode == "cover"),
-        "engines": ["smtbmc --keep-going yices" if mode == "prove" else "smtbmc yices"],
-        "script": script,
-        "files": files,
-    }
-    return "".join(f"[{name}]\n" + "\n".join(lines) + "\n\n" for name, lines in sections.items())
+    return script + ["cd ..", "read_verilog -sv -formal harness.sv", "prep -flatten -top harness"]

@@ -10,8 +10,9 @@ from ..export import export_files
 from ..export.bundle import MODULE, MODULE_FILE
 from ..notation import format_si
 from ..ports import COMPARATORS
-from ..protector import CLOCK_RANGE, Protector
+from ..protector import Protector
 from ..settings import SETTINGS
+from ..soc.plan import CLOCK_RANGE
 from ..verilog import SIMULATION_TOP, simulation_verilog
 from .equivalence import netlist_of
 from .table import specified_options, wrong_delays

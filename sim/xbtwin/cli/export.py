@@ -5,10 +5,12 @@
 import argparse
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from .common import add_json_option, notice, print_json, print_table, quantity_option
+from xbtwin_rtl.notation import format_si
 
-DEFAULT_CLOCK = 12e6
+from .common import add_json_option, notice, print_json, print_table
+from .form import add_form_options, protector_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,31 +19,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", metavar="DIR", type=Path, required=True, help="the folder to write to"
     )
     parser.add_argument(
-        "--clock",
-        metavar="F",
-        type=quantity_option("Hz"),
-        help="the frequency of clk, 32.768 kHz to 100 MHz (default: 12 MHz)",
-    )
-    parser.add_argument(
         "--name",
         default="xb_protector",
         help="of the module and its files, for two cores in one design (default: %(default)s)",
     )
+    parser.add_argument(
+        "--vendor-files",
+        action="store_true",
+        help="add SDC and XDC constraints, attributes for Vivado and Quartus, and the licence. "
+        "--tick, --reset async, --inputs adc and --bus add them too",
+    )
     add_json_option(parser)
+    add_form_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from xbtwin_rtl import Protector
     from xbtwin_rtl.export import export_files
-    from xbtwin_rtl.export.note import delay_table, timings
+    from xbtwin_rtl.export.note import delay_table, sample_table, threshold_table, watchdog_time
     from xbtwin_rtl.files import write_text
-    from xbtwin_rtl.notation import format_si
 
-    from ..scenario.partfile import find_part
-
-    clock = DEFAULT_CLOCK if args.clock is None else args.clock
-    protector = Protector(find_part(args.part, Path()), clock)
-    texts = export_files(protector, module=args.name)
+    protector = protector_from(args)
+    plan = protector.plan
+    texts = export_files(protector, module=args.name, vendor_files=args.vendor_files)
     files = {args.output / name: text for name, text in texts.items()}
     if args.clock is None:
         notice("no --clock was given, so the delays are right at 12 MHz only.")
@@ -52,17 +51,52 @@ def run(args: argparse.Namespace) -> int:
         write_text(path, text)
 
     if args.json:
-        delays = {
-            name: {"cycles": cycles, "least": least, "most": most}
-            | {"min": row.min, "typ": row.typ, "max": row.max, "source": row.source}
-            for name, cycles, least, most, row in timings(protector)
-        }
-        names = [str(path) for path in files]
-        print_json({"part": protector.part.name, "clock": clock, "delays": delays, "files": names})
+        print_json(_as_data(protector) | {"files": [str(path) for path in files]})
         return 0
-    print(f"{protector.part.name} for a {format_si(clock, 'Hz', 9)} clock\n")
+    tick = f" and a {format_si(plan.tick, 'Hz', 9)} tick" if plan.tick else ""
+    print(f"{protector.part.name} for a {format_si(plan.clock, 'Hz', 9)} clock{tick}\n")
+    if plan.adc:
+        for table in (sample_table(plan), threshold_table(plan)):
+            print_table(*table)
+            print()
     print_table(*delay_table(protector))
-    print("\nThe response includes the input synchronisers. Wrote:")
+    if plan.adc:
+        print(f"\nThe response includes the sampling at {format_si(plan.adc.rate, 'Hz', 9)}.")
+        print(
+            f"Both FETs turn off after {format_si(watchdog_time(plan), 's')} with no sample. Wrote:"
+        )
+    else:
+        print("\nThe response includes the input synchronisers. Wrote:")
     for path in files:
         print(f"  {path}")
+    if f"{args.name}.sdc" not in texts:
+        print("--vendor-files adds timing constraints and the licence.")
     return 0
+
+
+def _as_data(protector: Any) -> dict[str, Any]:
+    from dataclasses import asdict
+
+    from xbtwin_rtl.export.note import timings, watchdog_time
+
+    plan = protector.plan
+    delays = {
+        name: {"cycles": cycles, "least": least, "most": most}
+        | {"min": row.min, "typ": row.typ, "max": row.max, "source": row.source}
+        for name, cycles, least, most, row in timings(protector)
+    }
+    data = {"part": protector.part.name, "clock": plan.clock, "delays": delays}
+    if protector.has_options:
+        data |= {"tick": plan.tick, "reset": "async" if protector.async_reset else "sync"}
+    if plan.adc:
+        data["adc"] = asdict(plan.adc) | {"watchdog": watchdog_time(plan)}
+        data["thresholds"] = {
+            name: {"channel": each.channel, "code": each.code, "hysteresis": each.hysteresis}
+            for name, each in plan.thresholds.items()
+        }
+    if plan.bus:
+        data["registers"] = {
+            name: {"offset": each.offset} | (each.setting._asdict() if each.setting else {})
+            for name, each in plan.registers.items()
+        }
+    return data
