@@ -2,13 +2,16 @@
 
 import math
 
-from packs import pack
+from packs import CONSTANT_R_ON, pack
 
 VOLTS, CELL_OHMS = 4.0, 0.06
 
 INRUSH = """
 part = "XB3306D"
 duration = "2 ms"
+
+[protector]
+override = {{ r_on_rise = 1 }}
 
 [cell]
 voltage = 4.0
@@ -26,7 +29,9 @@ def scenario(*loads, duration=0.03, cell=None, **tables):
 
 
 def inrush(capacitance, **tables):
-    return scenario({"capacitance": capacitance, "on": 1e-3}, duration=2e-3, **tables)
+    """The switch's resistance is constant, so that the current is an exponential."""
+    plain = scenario({"capacitance": capacitance, "on": 1e-3}, duration=2e-3, **tables)
+    return plain.with_override(CONSTANT_R_ON["override"])
 
 
 def largest_capacitor(i_short, t_short, r_on):

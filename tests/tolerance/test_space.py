@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tolerance.circuits import inrush
+from tolerance.circuits import inrush, scenario
 from xbtwin.tolerance.search import covering_array
 from xbtwin.tolerance.space import Space
 from xbtwin_rtl.catalogue import PARTS
@@ -126,7 +126,7 @@ def test_a_part_file_may_table_a_negative_typical_or_an_exact_value():
 @pytest.mark.parametrize("own", ["typ", "min", "max"])
 def test_an_override_gives_the_very_chip_that_was_run(own):
     for name, part in PARTS.items():
-        chips = Space(inrush(1e-4, part=name, protector={"corner": own}))
+        chips = Space(scenario({"capacitance": 1e-4}, part=name, protector={"corner": own}))
         singles = [chips.chip(chips.values({each: 1})) for each in chips.spreads]
         for chip in (*singles, *map(tuple, chips.samples(3, 0).tolist())):
             run = part.values("typ", dict(zip(chips.names, chip, strict=True)))

@@ -96,7 +96,7 @@ def dip(excess, *loads):
         *loads,
         duration=0.2,
         cell={"voltage": volts - excess, **cell},
-        protector={"r1": r1, "c1": 1e-9},
+        protector={"r1": r1, "c1": 1e-9, "override": {"r_on_rise": 1}},
     )
 
 
