@@ -22,6 +22,7 @@ docs: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/captures.py
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/shorts.py
 	$(BIN)/python benchmarks/speed.py
 
 size: .venv/installed-dev

@@ -19,7 +19,7 @@ INRUSH = examples()["inrush"]
 def test_the_timeline_says_when_why_and_how_to_recover(cli):
     status, out, _ = cli("run", INRUSH)
     assert status == 0
-    for words in ("10.075 ms", "over the 20 A short-circuit limit", "Remove the load", "t_release"):
+    for words in ("10.075 ms", "short-circuit limit", "Remove the load", "t_release"):
         assert words in out
 
 
@@ -30,8 +30,8 @@ def test_json(cli):
     start, trip = document["events"]
     assert (start["time"], start["state"]) == (0, "normal")
     assert (trip["time"], trip["cycle"], trip["state"]) == (0.010075, 2015, "short_circuit")
-    # 4.01 V into 2200 µF through 100 mΩ, after 75 µs.
-    assert trip["current"] == pytest.approx(40.1 * 2.718282 ** (-75 / 220), rel=2e-3)
+    # From ngspice, on the netlist that benchmarks/peers.py makes of this example.
+    assert trip["current"] == pytest.approx(26.35, rel=5e-3)
     assert document["final"].keys() == {"state", "vdd", "vm", "current", "soc", "temperature"}
     assert [finding["code"] for finding in document["findings"]] == ["latched_off"]
 

@@ -81,7 +81,7 @@ def test_a_short_in_an_hour_is_drawn_at_its_own_scale(rows):
     assert whole.axes.get_ylim()[1] > 26
 
     assert np.ptp(close.axes.get_xlim()) < 4 * 75e-6
-    flowing = close.get_xdata()[close.get_ydata() > 25]
+    flowing = close.get_xdata()[close.get_ydata() > 20]  # it falls a little, as VDD sags
     assert (flowing.min(), flowing.max()) == pytest.approx((-75e-6, 0), abs=1e-7)
     discharge, charge = curves(figure, "discharge_en")[1], curves(figure, "charge_en")[1]
     assert list(np.interp([-1e-6, 1e-6], *discharge.get_data())) == [1, 0]

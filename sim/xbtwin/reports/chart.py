@@ -198,12 +198,13 @@ class Chart:
             axes.text(
                 x, place, arrow + limit.label, transform=beside, va="center", size=7, color=colour
             )
-            if not arrow:
+            if not arrow or limit.points:  # a limit that moves may come into range on its way
                 time, level = limit.points or (np.array(self._view[1:3]), [limit.value] * 2)
                 dashes = (5, 2.5) if limit.trips else (1.5, 2)
                 axes.plot(
                     time - self._view.origin, level, color=colour, lw=0.7, dashes=dashes, zorder=5
                 )
+            if not arrow:
                 leader = ([1, 1 + 0.08 / self._width], [limit.value, place])
                 axes.plot(*leader, transform=beside, color=colour, lw=0.5, clip_on=False)
 
