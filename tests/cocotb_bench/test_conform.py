@@ -175,12 +175,12 @@ def test_a_users_own_cocotb_module(tmp_path):
         (["--rule", "D13"], {}, "unknown rule 'D13'"),
         (["--latency", "6"], {}, "Give 0 to 5 cycles"),
         (["--clock", "32768Hz"], {}, "clock: 32.768 kHz is out of range"),
-        (["--top", "a b"], {}, "'a b' is not a Verilog name"),
+        (["--top", "a b"], {}, "'a b' is not a Verilog or VHDL name"),
         (["--top", "other"], {}, "Icarus could not compile other"),
         (["--part", "XB3306"], {}, "Did you mean XB3306D?"),
     ],
 )
-def test_bad_input_says_how_to_mend_it(conform_tiny, options, ports, message):
+def test_bad_input_says_how_to_fix_it(conform_tiny, options, ports, message):
     status, out, err = conform_tiny(*options, **ports)
     assert (status, out) == (2, "") and message in err
 
@@ -191,3 +191,48 @@ def test_a_missing_or_broken_source_is_named(conform_tiny, simulator, tmp_path):
     shutil.copy(edited(tmp_path, "reg [2:0] mode;", "reg [2:0] mode"), source)
     status, _, err = conform_tiny("--simulator", simulator, source=source)
     assert status == 2 and "could not compile tiny_protector" in err and "design.v:1" in err
+
+
+OWN = """\
+from xbtwin.bench import check, load
+
+@check("REQ1")
+def trips_on_time(s):
+    s.connect(load(4.0))
+    s.expect("REQ1", "overcurrent", 0.010)
+
+@check("REQ2")
+def trips_in_half_the_time(s):
+    s.connect(load(4.0))
+    s.expect("REQ2", "overcurrent", 0.005)
+    s.wait(0.010)
+"""
+
+
+def test_a_users_own_tests_run_beside_the_suites(conform_tiny, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("my tests.py").write_text(OWN)
+    status, out, _ = conform_tiny("--tests", "my tests.py", "--rule", "req1,REQ2,A10", "--json")
+    report = json.loads(out)
+    assert (status, report["failed_rules"]) == (1, ["REQ2"])
+    *suite, first, second = report["tests"]
+    assert suite and {test["status"] for test in [*suite, first]} == {"passed"}
+    assert second["message"].endswith("was due at 5 ms, but came 5 ms late")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("s.wait(", "s.pause(", "mine.py, line 12: AttributeError"),
+        ('"overcurrent"', '"tripped"', "REQ1_trips_on_time: unknown state 'tripped'"),
+        ("import check", "import", "mine.py: SyntaxError"),
+        ("@check", "#", "it has no tests"),
+        ('@check("REQ1")', '@check("my rule")', "trips_on_time: write each rule in capital"),
+        ('"REQ2")\ndef trips_in_half_the_time', '"C1")\ndef overcharge_delay', "already a test"),
+        ('@check("REQ2")', '@check("REQ3")', "unknown rule 'REQ2'"),
+    ],
+)
+def test_a_mistake_in_a_users_tests_is_located(conform_tiny, tmp_path, old, new, message):
+    (tmp_path / "mine.py").write_text(OWN.replace(old, new))
+    status, out, err = conform_tiny("--tests", tmp_path / "mine.py", "--rule", "REQ1,REQ2")
+    assert (status, out) == (2, "") and message in err

@@ -1,8 +1,8 @@
 """The docs' commands run and print what is shown, their tables are current, their links lead on.
 
-A page's blocks run in order, in one empty folder. A `toml` block that starts with `# NAME.toml` is
-written there. A `text` block right after a block that ran must be part of its output. A block under
-`<!-- not run: REASON -->` is skipped.
+A page's blocks run in order, in one empty folder. A block that starts with `# NAME.toml` or
+`# NAME.py` is only written there. A `text` block right after a block that ran must be part of its
+output. A block under `<!-- not run: REASON -->` is skipped.
 """
 
 import os
@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from docs.generated import PAGES, SCHEMA, regenerated
-from support import need_verilator
+from support import need_tool, need_verilator
 
 _BLOCK = re.compile(
     r"(?ms)^(<!-- not run: [^\n]+ -->\n)?```(\w*)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?"
@@ -27,11 +27,12 @@ pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_snippets_run_and_print_what_is_shown(page, tmp_path):
     if page.stem in ("testbench", "ip-core"):
         need_verilator()
+        need_tool("iverilog")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for skipped, language, code, shown in _BLOCK.findall(page.read_text("utf-8")):
-        if name := language == "toml" and re.match(r"# (\w+\.toml)\n", code):
+        if name := re.match(r"# (\w+\.(?:toml|py))\n", code):
             (tmp_path / name[1]).write_text(code, "utf-8")
-        if skipped or language not in _RUNNERS:
+        if name or skipped or language not in _RUNNERS:
             continue
         done = subprocess.run(
             [*_RUNNERS[language], code],

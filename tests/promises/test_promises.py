@@ -16,8 +16,9 @@ NAMES = {
     "xbtwin": "Event Finding InputError Result Scenario ToolError Trace XbtwinError "
     "load_scenario(path) open_engine(name,*,simulator,port) "
     "simulate(scenario,*,part,engine,skip,trace_rows,tolerance)",
-    "xbtwin.bench": "Bench Binding Report conformance_tests(part,binding,rules) "
-    "conform(sources,top,part,*,binding,parameters,rules,simulator)",
+    "xbtwin.bench": "Bench Binding Report conformance_tests(part,binding,rules,*,tests) "
+    "conform(sources,top,part,*,binding,parameters,rules,simulator,tests) "
+    "Steps check load(current) charger(voltage,current)",
     "xbtwin.captures": "Capture CaptureOptions OcvCurve read_capture(path) read_ocv(path)",
     "xbtwin.characterize": "Measurement characterize(part,corner,*,engine,override)",
     "xbtwin.cli": "main(argv)",

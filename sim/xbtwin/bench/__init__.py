@@ -1,10 +1,11 @@
 """The analog model and the conformance suite, for any protector's RTL under cocotb.
 
 `conform` compiles a design and runs the suite. Inside cocotb tests of your own, `Bench` closes the
-loop around `dut`, and `conformance_tests` adds the suite's tests to a module.
+loop around `dut`, and `conformance_tests` adds the suite's tests to a module. To write tests in the
+suite's style, use `check`, `Steps`, `load` and `charger`.
 """
 
-import importlib
+import pkgutil
 from typing import TYPE_CHECKING
 
 from xbtwin_rtl.errors import require_extra
@@ -14,10 +15,32 @@ from ..hdlsim.binding import Binding
 if TYPE_CHECKING:
     from .bench import Bench, conformance_tests
     from .runner import Report, conform
+    from .suite.check import check
+    from .suite.story import Story as Steps
+    from .suite.story import charger, load
 
-__all__ = ["Bench", "Binding", "Report", "conform", "conformance_tests"]
+__all__ = [
+    "Bench",
+    "Binding",
+    "Report",
+    "Steps",
+    "charger",
+    "check",
+    "conform",
+    "conformance_tests",
+    "load",
+]
 
-_HOMES = {"Bench": "bench", "conformance_tests": "bench", "Report": "runner", "conform": "runner"}
+_HOMES = {
+    "Bench": "bench:Bench",
+    "conformance_tests": "bench:conformance_tests",
+    "Report": "runner:Report",
+    "conform": "runner:conform",
+    "check": "suite.check:check",
+    "Steps": "suite.story:Story",
+    "charger": "suite.story:charger",
+    "load": "suite.story:load",
+}
 
 
 def __getattr__(name: str) -> object:
@@ -25,4 +48,4 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     require_extra("cocotb", "cocotb", "cocotb_test")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return pkgutil.resolve_name(f"{__name__}.{_HOMES[name]}")

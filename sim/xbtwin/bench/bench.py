@@ -1,6 +1,5 @@
 """The closed loop around a user's design, inside a cocotb test."""
 
-import os
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -18,7 +17,8 @@ from ..hdlsim.pins import Pins
 from ..results.result import Result, Trace
 from ..scenario.partfile import find_part
 from ..scenario.scenario import Scenario, as_scenario
-from .suite import Check, choose_checks
+from .selection import Source, select_checks
+from .suite import Check
 from .suite.judge import judge
 
 #: Enough to clear the unknowns from any pipeline that `Binding` allows.
@@ -36,7 +36,7 @@ class Bench:
         self._binding = binding or Binding()
         self._pins = Pins(dut, self._binding)
 
-    async def run(self, scenario: Scenario | str | os.PathLike[str]) -> Result:
+    async def run(self, scenario: Scenario | Source) -> Result:
         """Reset the design and run a scenario, as `xbtwin.simulate` does. This needs `state`."""
         if "state" not in self._pins.ports:
             raise InputError(
@@ -45,7 +45,7 @@ class Bench:
             )
         return await self._close_loop(scenario)
 
-    async def trace(self, scenario: Scenario | str | os.PathLike[str]) -> Trace:
+    async def trace(self, scenario: Scenario | Source) -> Trace:
         """As `run`, for any design, with only the signals.
 
         Without a `state` port, the trace's `state` is "unknown". Other absent outputs read as zero.
@@ -55,7 +55,7 @@ class Bench:
             return trace
         return replace(trace, outputs=trace.outputs | STATE_MASK << STATE_SHIFT)  # no state's code
 
-    async def _close_loop(self, scenario: Scenario | str | os.PathLike[str]) -> Result:
+    async def _close_loop(self, scenario: Scenario | Source) -> Result:
         scenario = as_scenario(scenario)
         # Synchronisers need their clocks even while the core behind them is idle.
         run = Run(scenario, skip="idle" in self._pins.ports and not self._binding.latency)
@@ -66,16 +66,21 @@ class Bench:
 
 
 def conformance_tests(
-    part: str | Part, binding: Binding | None = None, rules: Collection[str] = ()
+    part: str | Part,
+    binding: Binding | None = None,
+    rules: Collection[str] = (),
+    *,
+    tests: Source | None = None,
 ) -> dict[str, Any]:
     """The suite as cocotb tests, by name: `globals().update(conformance_tests("XB3306D"))`.
 
     `part` is a name, a part file or a `Part`. With `rules`, only the tests of those rules.
+    `tests` is a Python file of your own tests, each marked with `check`, to add to the suite's.
     """
     chosen = find_part(part) if isinstance(part, str) else part
     return {
         check.name: _as_test(check, chosen, binding or Binding())
-        for check in choose_checks(chosen, rules)
+        for check in select_checks(chosen, binding or Binding(), rules, tests)
     }
 
 

@@ -20,8 +20,8 @@ def _end_with_the_parent() -> None:
 
 
 threading.Thread(target=_end_with_the_parent, daemon=True).start()
-_part, _binding, _rules = pickle.loads(Path(os.environ["XBTWIN_SUITE"]).read_bytes())
-globals().update(conformance_tests(_part, _binding, _rules))
+_part, _binding, _rules, _tests = pickle.loads(Path(os.environ["XBTWIN_SUITE"]).read_bytes())
+globals().update(conformance_tests(_part, _binding, _rules, tests=_tests))
 
 with suppress(InputError):  # the tests will raise it again, into the results file
     Path("ports").write_text(" ".join(find_ports(cocotb.top, _binding)), encoding="utf-8")

@@ -21,15 +21,14 @@ from ..hdlsim.pins import UnknownLevel
 from ..hdlsim.simulation import Simulation, build, choose_simulator
 from ..progress import announce
 from ..scenario.partfile import find_part
-from .suite import RULES, Check, choose_checks
+from .selection import Source, select_checks
+from .suite import RULES, Check
 from .suite.judge import Violation
-
-Source = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One test. `blamed` is the rule broken, perhaps on the way to the test's own, if any was."""
+    """One test. `blamed` is the rule that was broken, if any. It may not be one of `rules`."""
 
     name: str
     rules: tuple[str, ...]
@@ -54,19 +53,18 @@ class Report:
 
     @property
     def failed_rules(self) -> tuple[str, ...]:
-        blamed = {test.blamed for test in self.tests}
-        return tuple(rule for rule in RULES if rule in blamed)
+        return _in_order({test.blamed for test in self.tests if test.blamed})
 
     @property
     def unchecked_rules(self) -> tuple[str, ...]:
-        """The rules whose every test was skipped, for want of a port."""
+        """The rules whose every test was skipped, because a port is missing."""
         ran = {rule for test in self.tests if test.status != "skipped" for rule in test.rules}
         named = {rule for test in self.tests for rule in test.rules}
-        return tuple(rule for rule in RULES if rule in named - ran)
+        return _in_order(named - ran)
 
     @property
     def passed(self) -> bool:
-        """No test failed, and one at least ran."""
+        """No test failed, and at least one ran."""
         statuses = {test.status for test in self.tests}
         return "passed" in statuses and "failed" not in statuses
 
@@ -85,6 +83,11 @@ class Report:
         }
 
 
+def _in_order(rules: set[str]) -> tuple[str, ...]:
+    """The standard rules in their usual order, and then the user's own."""
+    return (*(rule for rule in RULES if rule in rules), *sorted(rules.difference(RULES)))
+
+
 def conform(
     sources: Source | Sequence[Source],
     top: str,
@@ -94,23 +97,27 @@ def conform(
     parameters: Mapping[str, int] | None = None,
     rules: Collection[str] = (),
     simulator: str | None = None,
+    tests: Source | None = None,
 ) -> Report:
-    """Run the conformance suite on the Verilog module `top`, which claims to implement `part`.
+    """Run the conformance suite on the module or entity `top`, which claims to implement `part`.
 
-    `parameters` are set on `top`. With `rules`, only the tests of those rules run. `simulator` is
-    "verilator" or "icarus"; None takes the first that this machine can run.
+    `parameters` are the parameters or generics of `top`. With `rules`, only the tests of those
+    rules run. `simulator` is "verilator", "icarus" or, for VHDL, "ghdl". None takes the first that
+    suits the sources and this machine. `tests` is a Python file of your own tests, to run as well.
     """
     files = [sources] if isinstance(sources, str | os.PathLike) else sources
     design = Design([Path(file) for file in files], top, parameters or {})
     part = find_part(part) if isinstance(part, str) else part
-    checks = choose_checks(part, rules)
-    simulator = choose_simulator(simulator)
+    binding, rules = binding or Binding(), [rules] if isinstance(rules, str) else list(rules)
+    checks = select_checks(part, binding, rules, tests)
+    simulator = choose_simulator(simulator, design.language)
     with tempfile.TemporaryDirectory(prefix="xbtwin-") as scratch:
         built, request = Path(scratch), Path(scratch) / "suite.pickle"
         announce(f"Compiling {top} with {simulator}")
         build(simulator, design, built)
         compiled_loop()  # here, where a first compilation can be announced
-        request.write_bytes(pickle.dumps((part, binding or Binding(), list(rules))))
+        own = None if tests is None else Path(tests).absolute()
+        request.write_bytes(pickle.dumps((part, binding, rules, own)))
         settings = {"XBTWIN_SUITE": str(request)}
         with Simulation(simulator, built, top, "xbtwin.bench.conformance", settings) as simulation:
             while simulation.process.poll() is None:
@@ -118,11 +125,11 @@ def conform(
                 announce("Running the suite", max(started - 1, 0) / len(checks))
                 with suppress(subprocess.TimeoutExpired):
                     simulation.process.wait(0.2)
-            tests = _read_results(simulation, checks)
+            outcomes = _read_results(simulation, checks)
             present = (simulation.folder / "ports").read_text(encoding="utf-8").split()
             junit = simulation.results.read_text(encoding="utf-8")
     absent = tuple(name for name in PORTS if name not in present)
-    return Report(top, part.name, simulator, tests, absent, junit)
+    return Report(top, part.name, simulator, outcomes, absent, junit)
 
 
 def _read_results(simulation: Simulation, checks: Sequence[Check]) -> tuple[Outcome, ...]:

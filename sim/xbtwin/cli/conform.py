@@ -1,4 +1,4 @@
-"""`xbtwin conform`: run the conformance suite on a protector written in Verilog."""
+"""`xbtwin conform`: run the conformance suite on a protector written in Verilog or VHDL."""
 
 import argparse
 import sys
@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("sources", nargs="+", metavar="FILE", help="the design's Verilog files")
-    parser.add_argument("--top", required=True, metavar="NAME", help="the top module")
+    parser.add_argument(
+        "sources", nargs="+", metavar="FILE", help="the design's Verilog or VHDL files"
+    )
+    parser.add_argument("--top", required=True, metavar="NAME", help="the top module or entity")
     parser.add_argument("--part", required=True, help="the part, or part file, that it implements")
     parser.add_argument(
         "--port",
@@ -43,12 +45,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=INTEGER",
-        help="set a parameter of the top module",
+        help="set a parameter of the top module, or a generic of the top entity",
     )
     parser.add_argument(
         "--rule", action="append", default=[], help="run only the tests of this rule, such as D4"
     )
-    parser.add_argument("--simulator", help="verilator or icarus (default: the first available)")
+    parser.add_argument("--tests", metavar="FILE", help="a Python file of your own tests, to add")
+    parser.add_argument(
+        "--simulator", help="verilator, icarus or, for VHDL, ghdl (default: the first that suits)"
+    )
     parser.add_argument("--junit", metavar="FILE", help="write cocotb's results, as JUnit XML")
     add_json_option(parser)
 
@@ -71,6 +76,7 @@ def run(args: argparse.Namespace) -> int:
             parameters=parameters,
             rules=[rule.strip() for rules in args.rule for rule in rules.split(",")],
             simulator=args.simulator,
+            tests=args.tests,
         )
     if args.json:
         print_json(report.to_dict())
@@ -114,7 +120,7 @@ def _print_report(report: "Report") -> None:
     statuses = [test.status for test in report.tests]
     counts = ", ".join(f"{statuses.count(each)} {each}" for each in ("passed", "failed", "skipped"))
     print(f"\n{report.top} as {report.part}, on {report.simulator}: {counts}.")
-    # Nothing is checked of `idle`, so its absence is no news.
+    # Nothing is checked of `idle`, so its absence does not matter.
     if absent := [name for name in report.absent if name != "idle"]:
         print(f"Ports it lacks: {', '.join(absent)}.")
     if report.unchecked_rules:

@@ -10,12 +10,13 @@ from xbtwin_rtl.errors import InputError
 
 #: For sources that set none.
 TIMESCALE = "1ns/1ps"
+_LANGUAGES = {".v": "Verilog", ".sv": "Verilog", ".vhd": "VHDL", ".vhdl": "VHDL"}
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 
 
 @dataclass(frozen=True)
 class Design:
-    """Verilog or SystemVerilog files, their top module, and values for its parameters."""
+    """Verilog or VHDL files, their top module or entity, and its parameters or generics."""
 
     sources: Sequence[Path]
     top: str
@@ -23,13 +24,28 @@ class Design:
 
     def __post_init__(self) -> None:
         if not self.sources:
-            raise InputError("sources: there are none. Name the design's Verilog files.")
+            raise InputError("sources: there are none. Name the design's source files.")
         for source in self.sources:
             if not (source.is_file() and os.access(source, os.R_OK)):
-                raise InputError(f"{source}: not a readable file. Name a Verilog source file.")
+                raise InputError(
+                    f"{source}: not a readable file. Name a Verilog or VHDL source file."
+                )
         for name in (self.top, *self.parameters):
             if not _IDENTIFIER.fullmatch(name):
-                raise InputError(f"{name!r} is not a Verilog name. Spell it as in the source.")
+                raise InputError(
+                    f"{name!r} is not a Verilog or VHDL name. Spell it as in the source."
+                )
+
+    @property
+    def language(self) -> str | None:
+        """Either "Verilog" or "VHDL", from the files' endings. None if they do not say."""
+        found = {_LANGUAGES.get(source.suffix.lower()) for source in self.sources} - {None}
+        if len(found) > 1:
+            raise InputError(
+                "sources: there are both Verilog and VHDL files, and no supported simulator can "
+                "mix them. Give a design in one language."
+            )
+        return next(iter(found), None)
 
     @property
     def files(self) -> list[str]:

@@ -23,24 +23,32 @@ from xbtwin_rtl.errors import InputError, ToolError, require_extra, suggest
 
 from .design import TIMESCALE, Design
 
-SIMULATORS = ("verilator", "icarus")
+#: In order of preference, each with the language that it reads.
+SIMULATORS = {"verilator": "Verilog", "icarus": "Verilog", "ghdl": "VHDL"}
 #: The oldest version that cocotb 2 supports.
 OLDEST_VERILATOR = (5, 36)
 #: Settings meant for the user's own cocotb runs, which would filter or redirect these.
 _FOREIGN = ("COCOTB_", "GPI_", "PYGPI_")
 
 
-def choose_simulator(name: str | None) -> str:
-    """`name`, if this machine can run it. With None, the first of `SIMULATORS` that it can."""
+def choose_simulator(name: str | None, language: str | None = "Verilog") -> str:
+    """`name`, if this machine can run it. With None, the first that it can run for `language`."""
     if name is not None and name not in SIMULATORS:
         raise InputError(f"unknown simulator {name!r}. {suggest(name, SIMULATORS)}")
+    suitable = [each for each, reads in SIMULATORS.items() if reads == (language or "Verilog")]
+    if name and language and name not in suitable:
+        raise InputError(
+            f"{name} simulates {SIMULATORS[name]}, but the design is {language}. "
+            f"Choose {' or '.join(suitable)}."
+        )
     require_extra("cocotb", "cocotb", "cocotb_test")
     has_icarus = shutil.which("iverilog") and shutil.which("vvp")
     lacks = {
         "verilator": missing_tool(OLDEST_VERILATOR),
         "icarus": None if has_icarus else "Icarus Verilog (install the iverilog package)",
+        "ghdl": None if shutil.which("ghdl") else "GHDL (install the ghdl package)",
     }
-    wanted = [name] if name else SIMULATORS
+    wanted = [name] if name else suitable
     for simulator in wanted:
         if lacks[simulator] is None:
             return simulator
@@ -54,6 +62,11 @@ def build(simulator: str, design: Design, folder: Path) -> None:
         from .verilate import build_program
 
         build_program(design, folder / design.top)
+        return
+    if simulator == "ghdl":
+        from .ghdl import build_vhdl
+
+        build_vhdl(design, folder)
         return
     launcher = _launcher(
         design.top,
@@ -90,6 +103,10 @@ class Simulation:
     ) -> None:
         launcher = _launcher(top, module, built, sim_args=["-n"])  # -n: $stop does not prompt
         command = launcher.run_command() if simulator == "icarus" else [str(built / top)]
+        if simulator == "ghdl":
+            from .ghdl import run_command
+
+            command = run_command(built)
         environment = _environment(launcher)
         self._scratch = tempfile.TemporaryDirectory(prefix="xbtwin-")
         self.folder = Path(self._scratch.name)
@@ -98,7 +115,7 @@ class Simulation:
             "COCOTB_RESULTS_FILE": str(self.results),
             "COCOTB_ANSI_OUTPUT": "0",
             "COCOTB_REWRITE_ASSERTION_FILES": "",  # or every module imported is compiled afresh
-            "COCOTB_TRUST_INERTIAL_WRITES": "1" if simulator == "verilator" else "0",
+            "COCOTB_TRUST_INERTIAL_WRITES": "0" if simulator == "icarus" else "1",
             **settings,
         }
         try:
@@ -120,7 +137,7 @@ class Simulation:
     def failure(self, what: str) -> ToolError:
         """An error that says `what` happened, with the end of the simulator's output."""
         log = self.log.read_text(encoding="utf-8", errors="replace")
-        return ToolError(f"{what}. The simulator's last words:\n{log[-2000:].rstrip()}")
+        return ToolError(f"{what}. The end of the simulator's output:\n{log[-2000:].rstrip()}")
 
     def close(self) -> None:
         with self.process:
@@ -135,7 +152,7 @@ class Simulation:
 
 
 def _launcher(top: str, module: str, folder: Path, **options: object) -> Any:
-    """cocotb-test's Icarus launcher. Its environment suits a Verilator program too."""
+    """cocotb-test's Icarus launcher. Its environment suits the other simulators too."""
     with _undisturbed():
         from cocotb_test.simulator import Icarus
 
