@@ -15,7 +15,7 @@ import polars as pl
 
 TARGET_SECONDS, TARGET_BYTES = 5.0, 1e9
 SPIKE_AMPERES = 25.0
-LAYOUTS = ("plain", "ppk2", "semicolons", "dates")
+LAYOUTS = ("plain", "ppk2", "semicolons", "dates", "voltage", "cycler")
 
 _LOAD = """
 import json, resource, sys, time
@@ -48,6 +48,14 @@ def write_capture(path, rows, layout):
             **{f"D{bit}": pl.lit(0) for bit in range(8)},
         },
         "dates": {"Time": stamps.dt.strftime("%Y%m%dT%H%M%S%.6fZ"), "Current (A)": amperes},
+        "cycler": {
+            "Test Time (s)": row / 1e5,
+            "Current (A)": amperes,
+            "Voltage (V)": (3.8 - amperes / 20).round(4),
+            "State": pl.lit("D"),
+            "Date": stamps.dt.strftime("%Y-%m-%d %H:%M:%S"),
+        },
+        "voltage": {"t/s": row / 1e5, "I/A": -amperes, "U/V": (3.8 - amperes / 20).round(4)},
     }.get(layout, {"Time (s)": row / 1e5, "Current (A)": amperes})
     style = {"separator": ";", "decimal_comma": True} if layout == "semicolons" else {}
     with path.open("wb") as file:

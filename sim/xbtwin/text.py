@@ -102,13 +102,13 @@ def _as_utf8(file: BinaryIO, name: str, block_bytes: int) -> Iterator[tuple[byte
             raise InputError(
                 f"{name} starts as {encoding} text but does not go on so. Save it again as UTF-8."
             ) from None
-        if first and _is_binary(block[:16384]):
+        if first and is_binary(block[:16384]):
             raise InputError(f"{name} is not a text file. Export or save it as text (UTF-8).")
         yield block, not following
         block, first = following, False
 
 
-def _is_binary(start: bytes) -> bool:
+def is_binary(start: bytes) -> bool:
     """Instruments leave stray control bytes in a title, but binary data has them on most lines."""
     lines = start.splitlines()
     garbled = sum(bool(_CONTROL.search(line)) for line in lines)

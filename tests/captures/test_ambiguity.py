@@ -41,7 +41,9 @@ CYCLER = "Test Time (s),Current (A),Voltage (V)\n"
         ("Time,I (A)\n10:00,1\n10:01,1", "hours and minutes", {"time_unit": "h"}, 60),
         ("Date,I (A)\n01/02/2026,1\n02/02/2026,1", "--day-first", {"day_first": True}, 86400),
         ("t/s\tI/mA\n0\t1,500\n1\t1,500", r"line 2.*--decimal", {"decimal": "."}, 1.5),
-        (CYCLER + "0,0,4\n1,1,3.9\n2,0,4\n3,1,4.1\n4,0,4", "--invert", {"invert": False}, 2),
+        (CYCLER + "0,0,4\n1,1,3.9\n2,1,4.1\n3,0,4", "--invert", {"invert": False}, 2),
+        ("t/s,Power\n0,2\n1,2", "is a power.*--power-scale", {"power_scale": 3.7}, 2),
+        ("t/s,Current (ADC)\n0,2\n1,2", "no known unit.*--scale", {"scale": 3}, 6),
     ],
 )
 def test_the_named_option_settles_it(read, content, message, options, charge):

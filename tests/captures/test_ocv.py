@@ -13,6 +13,7 @@ from xbtwin_rtl import PARTS, InputError
     "content",
     [
         "SoC,OCV (V)\n0,3\n0.5,3.7\n1,4.2",
+        "soc,ocv\n0,3000000\n50,3700000\n100,4200000",
         "ocv_mv;soc_%\n4200;100\n3700;50\n3000;0",
         "State of charge;Voltage\n0;3,0\n50;3,7\n100;4,2",
         'SoC (%),OCV (mV)\n0,"3,000"\n50,"3,700"\n100,"4,200"',

@@ -29,6 +29,15 @@ def test_the_text_shows_columns_units_sign_and_figures(cli, write):
         assert phrase in out
 
 
+def test_a_power_is_shown_in_watts(cli, write):
+    path = write(TRIANGLE.replace("Current (mA)", "Power (mW)"))
+    assert "2 W of discharge" in cli("profile", path)[1]
+    figures = json.loads(cli("profile", path, "--json", "--power-scale", 3.7)[1])
+    assert [figures[key] for key in ("peak_power", "energy", "peak_current")] == approx(
+        [7.4, 3.7, 2]
+    )
+
+
 def test_every_option_is_a_flag(cli, write):
     flags = cli("profile", "--help")[1]
     for field in dataclasses.fields(CaptureOptions):

@@ -14,6 +14,9 @@ from .options import CaptureOptions
 if TYPE_CHECKING:
     from .rows import Floats
 
+#: The voltage at which a capture of power is also given as a current.
+NOMINAL_VOLTAGE = 3.7
+
 
 @dataclass(frozen=True, eq=False)
 class Capture:
@@ -70,9 +73,12 @@ def integral(time: Floats, values: Floats) -> float:
 
 
 def read_capture(path: str | PathLike[str], **options: Any) -> Capture:
-    """Read a text table or a workbook. The keywords are the fields of `CaptureOptions`."""
+    """Read a capture of current or power. The keywords are the fields of `CaptureOptions`."""
     from .reader import read_samples  # Polars is slow to import, and most scenarios need none
 
     notes = Notes()
-    time, current = read_samples(path, CaptureOptions(**options), notes)
-    return Capture(time, current, tuple(notes.sentences), tuple(notes.warnings))
+    samples = read_samples(path, CaptureOptions(**options), notes)
+    current, power = samples.load, None
+    if samples.is_power:
+        current, power = samples.load / NOMINAL_VOLTAGE, samples.load
+    return Capture(samples.time, current, tuple(notes.sentences), tuple(notes.warnings), power)

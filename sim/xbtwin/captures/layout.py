@@ -3,7 +3,8 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from .headings import Heading, find_unit, parse_heading
@@ -12,8 +13,11 @@ from .values import MISSING, Kind, kind_of, unit_beside
 #: The table must start within this many lines.
 HEAD_LINES = 1000
 COMMENT = r"^\s*\"?(#|//|\*|%|; *[A-Za-z])"
+#: A line drawn across the page.
+RULE = r"^[\s|+:]*[-=_]{3}[-=_\s|+:]*$"
 #: In order of preference. A space stands for any run of spaces and tabs.
 SEPARATORS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars", " ": "spaces"}
+_SETTING = re.compile(r"(?i)\b(units|scale|offset|length|interval|version|model)\b")
 _SAMPLE_ROWS = 60
 _DIGITS = str.maketrans("023456789", "111111111")
 
@@ -32,6 +36,10 @@ class Layout:
     unit_row: Row
     #: Rows from the start of the table, each as wide as the headings.
     sample: list[Row]
+    #: How many cells a line holds. Notes beside the table have no heading, and a stamp no cell.
+    width: int
+    #: The lines above the table and the notes beside it, in cells. They may give units or a rate.
+    settings: list[Row] = field(default_factory=list)
 
     def cells(self, column: Heading) -> list[str]:
         return [row[column.position] for row in self.sample if row[column.position]]
@@ -44,6 +52,9 @@ def find_layout(lines: list[str], separator: str | None = None) -> Layout | None
     """`None` if the lines hold no rows of numbers."""
     separator = separator or _separator(lines)
     rows = [_split(line, separator) for line in lines]
+    if side := _side_notes(rows):
+        beside = [row[:side] for row in rows if row and row[0]]
+        rows = [[""] * side + row[side:] for row in rows]
     numeric = [i for i, row in enumerate(rows) if _values(row) and not re.match(COMMENT, lines[i])]
     if not numeric:
         return None
@@ -51,25 +62,65 @@ def find_layout(lines: list[str], separator: str | None = None) -> Layout | None
     shapes = Counter(_values(rows[i]) for i in reversed(numeric[-_SAMPLE_ROWS:]))
     filled = max(shapes, key=lambda shape: shapes[shape] * len(shape))
     data = [i for i in numeric if _is_data(rows[i], filled)]
+    # Settings may fill the first column, above rows that leave it empty and have no headings.
+    indented = bool(data) and not rows[data[-1]][0] and any(map(_gives_unit, rows))
+    data = [i for i in data if not (indented and rows[i][0])]
     if not data:
         return None
-    header, units = _header(lines[: data[0]], separator, filled)
-    if header is None and len(data) > 2:
+    header, units = (None, None) if indented else _header(lines[: data[0]], separator, filled)
+    if header is None and len(data) > 2 and not (side or indented):
         # A line of bare numbers among the titles can pass for the first row.
         header, units = _header(lines[: data[2]], separator, filled, named_only=True)
     skip = data[0] if header is None else 1 + max(header, units or 0)
     sample = [rows[i] for i in data if i >= skip]
     sample = sample[:: 1 + len(sample) // _SAMPLE_ROWS]
-    names = [] if header is None else split_names(lines[header], separator)
-    unit_row = [] if units is None else split_names(lines[units], separator)
+    names = [] if header is None else _names(lines[header], separator, filled)
+    unit_row = [] if units is None else _names(lines[units], separator, filled)
     width = len(names) or 1 + max(filled)
-    headings = []
+    width += not names and all(find_unit("".join(row[width : width + 1])) for row in sample)
     sample = [(row + [""] * width)[:width] for row in sample]
-    for i in range(width):
-        heading = parse_heading(i, "".join(names[i : i + 1]), "".join(unit_row[i : i + 1]))
-        headings.append(heading._replace(unit=heading.unit or unit_beside(r[i] for r in sample)))
+    headings = name_columns(names, sample, unit_row)[side:]
     header_line = None if header is None else header + 1
-    return Layout(separator, headings, header_line, skip, unit_row, sample)
+    settings = beside if side else rows[: skip if header is None else header]
+    return Layout(separator, headings, header_line, skip, unit_row, sample, width, settings)
+
+
+def name_columns(names: Row, sample: list[Row], unit_row: Sequence[str] = ()) -> list[Heading]:
+    headings = []
+    for i, cells in enumerate(zip(*sample, strict=True)):
+        heading = parse_heading(i, "".join(names[i : i + 1]), "".join(unit_row[i : i + 1]))
+        headings.append(heading._replace(unit=heading.unit or unit_beside(cells)))
+    return headings
+
+
+def _side_notes(rows: list[Row]) -> int:
+    """How many columns on the left hold an oscilloscope's settings, beside its samples."""
+    rows = [row for row in rows if any(row)]
+    labels = [row[0] for row in rows if row[0]]
+    if len(rows) < 2 or not rows[0][0] or len(set(labels)) < len(labels) or any(map(_kind, labels)):
+        return 0
+    if len(labels) == len(rows) and not re.search(r"(?i)length|interval|units", " ".join(labels)):
+        return 0
+    full = [
+        i
+        for i in _values(rows[0])
+        if i > 1 and all(_kind("".join(r[i : i + 1])) for r in rows[:-1])
+    ]
+    return full[0] if full[1:] else 0
+
+
+def _gives_unit(row: Row) -> bool:
+    return len(row) > 1 and bool(re.fullmatch("(?i)[hv]unit", row[0]))
+
+
+def _names(line: str, separator: str, filled: tuple[int, ...]) -> Row:
+    """Programs that print a table often space out its headings, and put tabs in its rows."""
+    names = split_names(line, separator)
+    if len(names) == 1 and separator == "\t" and max(filled):
+        for spaced in (re.split(r" {2,}", names[0]), split_names(names[0], " ")):
+            if len(spaced) == 1 + max(filled) and any(parse_heading(0, n).named for n in spaced):
+                return spaced
+    return names
 
 
 def _split(line: str, separator: str) -> Row:
@@ -127,11 +178,15 @@ def _separator(lines: list[str]) -> str:
             scores[separator] = len(",".join(values)), len(values) > 1
         for separator, score in scores.items():
             votes[separator] += score[0] * (score == max(scores.values()))
+    # Tabs count as spaces too, so a number in a title must not tip the balance.
+    votes[" "] *= votes[" "] > 1.25 * votes["\t"]
     best = max(votes, key=votes.__getitem__)
     # "0,5" is two columns, unless it stands under a lone heading: then the comma is decimal.
     if best == "," and filled and _kind(filled[-1]):
         title = next((line for line in reversed(filled) if not _kind(line)), "")
-        if "," not in title and parse_heading(0, title).quantity:
+        firsts = [float(m[0]) for line in filled if (m := re.match(r"-?\d+(?=,)", line))]
+        no_time = len(title.split()) == 1 and firsts != sorted(firsts)
+        if "," not in title and (parse_heading(0, title).quantity or no_time):
             return "\t"
     return best
 
@@ -142,16 +197,19 @@ def _header(
     """The indices of the line of headings and of the line of units, looking up from the data."""
     units = nearest = None
     for i in reversed(range(len(above))):
-        row = split_names(above[i], separator)
-        if not any(row) or len(row) < min(2, len(filled)):
+        row = _names(above[i], separator, filled)
+        if not any(row) or re.match(RULE, above[i]) or len(row) < min(2, len(filled)):
             continue
         if units is not None:
-            return (i, units) if len(row) > max(filled) else (units, units)
+            titles = len(row) > max(filled) and not _SETTING.search(row[0])
+            return (i, units) if titles else (units, units)
         names = [parse_heading(at, cell) for at, cell in enumerate(row) if not find_unit(cell)]
         named = {heading.quantity for heading in names} - {None}
         values, adjacent = set(_values(row)), i == len(above) - 1
         # Spaces split a title into words, and any word might be a name.
         fits = separator != " " or len(row) <= max(filled) + 2
+        # Above a line that may be the headings, "Units: mA" is a setting.
+        fits &= nearest is None or not (_SETTING.search(row[0]) or len(row) == 1)
         if named and fits and (not values or (adjacent and "time" in named)):
             return i, None
         if nearest is not None or not values.isdisjoint(filled):

@@ -8,6 +8,7 @@ import numpy as np
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
 
+from .clocks import time_columns
 from .current import current_columns
 from .headings import SECOND, Heading
 from .notes import Notes, count
@@ -16,7 +17,7 @@ from .order import complete_rows, forward_rows
 from .rows import Field, Floats, Lines, number_field, read_rows
 from .smoothing import averaged, never_falling, thinned
 from .table import Table, listed, open_table
-from .timing import read_timed, time_columns
+from .timing import Clock, read_timed
 
 # The most that one cell's voltage may stray from a rising curve and still count as noise.
 _TABLE_NOISE, _LOG_NOISE = 0.01, 0.05
@@ -72,7 +73,8 @@ def _voltage_column(table: Table) -> Heading:
         found = [
             heading
             for heading, values in zip(unnamed, columns, strict=True)
-            if len(unnamed) == 1 or any(((v >= 1) & (v <= 6)).all() for v in (values, values / 1e3))
+            if len(unnamed) == 1
+            or any(((values >= v) & (values <= 6 * v)).all() for v in (1, 1e3, 1e6))
         ]
     if len(found) != 1:
         problem = "more than one" if found else "no"
@@ -84,7 +86,10 @@ def _volts(table: Table, column: Heading, lines: Lines, values: Floats, notes: N
     if column.unit:
         symbol, size = column.unit.symbol, column.unit.size
     else:
-        symbol, size = ("mV", 1e-3) if np.median(values) > 100 else ("V", 1)
+        middle = np.median(values)
+        symbol, size = (
+            ("V", 1) if middle <= 100 else ("mV", 1e-3) if middle <= 1e5 else ("µV", 1e-6)
+        )
     notes.say(f"Voltage is {column}, in {symbol}{'' if column.unit else ' by its size'}.")
     volts = values / round(1 / size, 9)
     if (wrong := (volts < 0) | (volts > 6)).any() or volts.max() < 1:
@@ -143,7 +148,7 @@ def _from_log(
     # Only the proportions of the time matter, and the options that these notes offer do not apply.
     told = Notes()
     timed = clock._replace(unit=clock.unit or SECOND)
-    lines, time, values = read_timed(table, timed, fields, options, told)
+    lines, time, values = read_timed(table, Clock(timed), fields, options, told)
     columns = dict(zip(map(str, (clock, voltage, *currents)), (time, *values), strict=True))
     keep = complete_rows(table.name, lines, columns, told)
     keep[keep] = forward_rows(table.name, lines[keep], time[keep], options, told)[0]

@@ -91,17 +91,58 @@ def _one_run(name: str, lines: Lines, time: Floats, keep: Mask, options: Capture
     return keep
 
 
-def note_spacing(lines: Lines, time: Floats, notes: Notes) -> None:
-    """Say where stamps repeat, and where an evenly sampled capture has lost samples."""
-    steps = np.diff(time)
-    repeated = steps == 0
-    if 4 * np.count_nonzero(repeated) > len(steps):
-        notes.warn(
-            f"The time repeats in {_rows(lines[1:][repeated])}, so those samples last no time. "
-            f"If the stamps are only rounded, set {spell('sample_rate', '100 kHz')}."
+def check_rounding(name: str, lines: Lines, time: Floats, values: Floats, notes: Notes) -> None:
+    """Refuse stamps so coarse that samples would last no time: a burst among them would vanish.
+
+    Two rows with one time are a step, and a file may be drawn all in steps.
+    """
+    repeated = time[1:] == time[:-1]
+    repeats = np.count_nonzero(repeated)
+    if not repeats:
+        return
+    inside = repeated[1:] & repeated[:-1]
+    moves = np.diff(time)[~repeated]
+    common = 4 * repeats > len(repeated)
+    rounded = not len(moves) or int(inside.sum()) > max(1, len(time) / 10)
+    if common and repeats > 2 and not rounded and moves.max() < 1.01 * moves.min():
+        changes = values[1:] != values[:-1]
+        levels = len(np.unique(values[:10_000])) <= min(len(values), 10_000) / 2
+        rounded = not (changes[repeated].all() and (levels or not changes[~repeated].any()))
+    sizes = np.abs(values)
+    lasting = max(sizes[0], sizes[-1], sizes[1:-1].max(initial=0, where=~inside))
+    hidden = inside & (sizes[1:-1] > 1.05 * lasting)
+    where = _rows(lines[1:][repeated])
+    if rounded or np.count_nonzero(hidden) > 1:
+        problem = f"the time repeats in {where}, so those samples would last no time"
+        if not len(moves):
+            problem = f"the time never moves on from line {lines[0]}"
+        raise Ambiguous(
+            f"{name}: {problem}.",
+            f"If the rows are evenly spaced, give their rate with {_rate_option(time)}. "
+            "Otherwise export the time with more digits.",
         )
-    elif repeated.any():
-        notes.say(f"The time repeats in {_rows(lines[1:][repeated])}: each is kept, as a step.")
+    if common or hidden.any():
+        peak = " One of them holds the peak." * bool(hidden.any())
+        notes.warn(
+            f"The time repeats in {where}: each is kept, as a step that takes no time.{peak}"
+        )
+    else:
+        notes.say(f"The time repeats in {where}: each is kept, as a step.")
+
+
+def _rate_option(time: Floats) -> str:
+    """The rows between the first and the last tick of a coarse clock show their rate."""
+    ticks = np.flatnonzero(np.diff(time))
+    between = np.diff(ticks) / np.diff(time[ticks + 1])
+    if not len(between) or np.median(between) < between.mean() / 2:
+        return "sample_rate (--sample-rate)"
+    rate = (ticks[-1] - ticks[0]) / (time[ticks[-1] + 1] - time[ticks[0] + 1])
+    return spell("sample_rate", format_si(float(rate), "Hz"))
+
+
+def note_gaps(lines: Lines, time: Floats, notes: Notes) -> None:
+    """Say where an evenly sampled capture has lost samples."""
+    steps = np.diff(time)
     usual = float(np.median(steps[:: 1 + len(steps) // 100_000]))
     gaps = steps > 1.5 * usual
     if usual and gaps.any() and np.mean((steps > 0.9 * usual) & (steps < 1.1 * usual)) >= 0.6:

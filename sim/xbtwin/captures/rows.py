@@ -15,14 +15,17 @@ from numpy.typing import NDArray
 from xbtwin_rtl.errors import InputError
 
 from .headings import Heading, parse_heading, quoted
-from .layout import COMMENT, Layout, split_names
+from .layout import COMMENT, RULE, Layout, split_names
 from .notes import Notes, count
 from .options import Ambiguous, spell
+from .stamps import split_stamps
 from .table import Table, check_length, occurrences
-from .values import MISSING, decimal_marks, numbers
+from .values import MISSING, decimal_marks, numbers, unit_sizes
 
 Floats = NDArray[np.float64]
 Lines = NDArray[np.int32]
+#: Part of a table: its rows' line numbers, each field's values, and its lines of text.
+_Piece = tuple[Lines, list[Floats], pl.DataFrame]
 # Instruments write 9.9E37 for a reading beyond their range.
 _OVERLOAD = 1e30
 _REMARK = r'(?i)^[\s"]*(step information|total|sum|average|mean)\b'
@@ -72,16 +75,13 @@ def read_rows(table: Table, fields: Sequence[Field], notes: Notes) -> tuple[Line
     lines: list[Lines] = []
     values: list[list[Floats]] = [[] for _ in fields]
     texts, first_text = 0, ""
-    blocks = _body(table)
-    with ThreadPoolExecutor(_THREADS) as pool:
-        while batch := list(islice(blocks, _THREADS)):
-            for numbered, columns, text in pool.map(partial(_read_block, table, fields), batch):
-                lines.append(numbered)
-                for parts, column in zip(values, columns, strict=True):
-                    parts.append(column)
-                if len(text) and not texts:
-                    first_text = f"line {text['line'][0]}: {quoted(text['text'][0])}"
-                texts += len(text)
+    for numbered, columns, text in _pieces(table, fields):
+        lines.append(numbered)
+        for parts, column in zip(values, columns, strict=True):
+            parts.append(column)
+        if len(text) and not texts:
+            first_text = f"line {text['line'][0]}: {quoted(text['text'][0])}"
+        texts += len(text)
     for field in fields:
         if field.required and field.doubt:
             notes.warn(field.doubt)
@@ -91,6 +91,20 @@ def read_rows(table: Table, fields: Sequence[Field], notes: Notes) -> tuple[Line
         notes.warn(f"Skipped {count(texts, 'line')} of text among the rows, first {first_text}.")
     # Each column's blocks are let go as it is joined, which keeps the peak of memory low.
     return np.concatenate(lines), [np.concatenate(values.pop(0)) for _ in fields]
+
+
+def _pieces(table: Table, fields: Sequence[Field]) -> Iterator[_Piece]:
+    columns = [field.column for field in fields]
+    units = {column.unit_column for column in columns if column.unit_column is not None}
+    wanted = sorted({column.position for column in columns} | units)
+    if table.frames:
+        for cells, text in table.frames(wanted):
+            yield _piece(table, fields, cells, _parse(cells, fields), text)
+        return
+    blocks = _body(table)
+    with ThreadPoolExecutor(_THREADS) as pool:
+        while batch := list(islice(blocks, _THREADS)):
+            yield from pool.map(partial(_read_block, table, fields, wanted), batch)
 
 
 def _body(table: Table) -> Iterator[_Block]:
@@ -106,16 +120,35 @@ def _body(table: Table) -> Iterator[_Block]:
         yield block
 
 
-def _read_block(
-    table: Table, fields: Sequence[Field], block: _Block
-) -> tuple[Lines, list[Floats], pl.DataFrame]:
-    wanted = sorted({field.column.position for field in fields})
+def _read_block(table: Table, fields: Sequence[Field], wanted: list[int], block: _Block) -> _Piece:
+    stamps = None
+    if table.stamp:
+        stamps, rest = split_stamps(block.text, table.stamp)
+        block = block._replace(text=rest)
+        wanted = [i for i in wanted if i < table.layout.width] or [0]
+
+    def stamped(cells: pl.DataFrame) -> pl.DataFrame:
+        if stamps is None:
+            return cells
+        column = stamps.gather(cells["line"] - block.first_line)
+        return cells.with_columns(column.alias(str(table.layout.width)))
+
     cells, text = _even_cells(block, table.layout, wanted), pl.DataFrame()
-    parsed = [] if cells is None else _parse(cells, fields)
+    parsed = [] if cells is None else _parse(stamped(cells), fields)
     if cells is None or any(parsed[i].has_nulls() for i, f in enumerate(fields) if f.required):
         cells, text = _uneven_cells(block, table, wanted)
         _refuse_new_units(table, fields, text)
-        parsed = _parse(cells, fields)
+        parsed = _parse(stamped(cells), fields)
+    return _piece(table, fields, stamped(cells), parsed, text)
+
+
+def _piece(
+    table: Table,
+    fields: Sequence[Field],
+    cells: pl.DataFrame,
+    parsed: list[pl.Series],
+    text: pl.DataFrame,
+) -> _Piece:
     columns = [_checked(table, field, cells, parsed[i]) for i, field in enumerate(fields)]
     return cells["line"].to_numpy(), columns, text
 
@@ -127,7 +160,9 @@ def _refuse_new_units(table: Table, fields: Sequence[Field], text: pl.DataFrame)
         names = split_names(content, table.layout.separator)
         for column in (field.column for field in fields if field.column.position < len(names)):
             again = parse_heading(column.position, names[column.position])
-            if again.unit and again.unit != column.unit and again.name == column.name:
+            rescaled = again.unit and again.unit != column.unit and again.name == column.name
+            moved = column.quantity and again.quantity not in (None, column.quantity)
+            if rescaled or (moved and len(names) == table.layout.width > 1 and again.unit):
                 raise InputError(
                     f"{table.name}, line {line}: {column} changes to {quoted(again.text)}. Split "
                     "the file there, or give all of it one unit."
@@ -135,7 +170,13 @@ def _refuse_new_units(table: Table, fields: Sequence[Field], text: pl.DataFrame)
 
 
 def _parse(cells: pl.DataFrame, fields: Sequence[Field]) -> list[pl.Series]:
-    return [field.parse(cells[str(field.column.position)]) for field in fields]
+    parsed = []
+    for field in fields:
+        values, units = field.parse(cells[str(field.column.position)]), field.column.unit_column
+        if units is not None:
+            values *= unit_sizes(cells[str(units)].replace("", None), field.column.unit)
+        parsed.append(values)
+    return parsed
 
 
 def _even_cells(block: _Block, layout: Layout, wanted: list[int]) -> pl.DataFrame | None:
@@ -155,7 +196,7 @@ def _even_cells(block: _Block, layout: Layout, wanted: list[int]) -> pl.DataFram
         cells = pl.read_csv(
             b"".join([separator.join(b"%d" % i for i in range(width)), b"\n", text]),
             separator=layout.separator,
-            columns=wanted + list(range(len(layout.headings), width)),
+            columns=wanted + list(range(layout.width, width)),
             infer_schema=False,
         )
     except pl.exceptions.PolarsError:
@@ -169,10 +210,11 @@ def _uneven_cells(
     block: _Block, table: Table, wanted: list[int]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows of any block, and its lines of text. Blank lines are neither."""
-    separator, width = table.layout.separator, len(table.layout.headings)
+    separator, width = table.layout.separator, table.layout.width
     text, cells, mark = pl.col("text"), pl.col("cells"), re.escape(separator)
     frame = pl.Series("text", [block.text[:-1].decode()]).str.split("\n").explode().to_frame()
     frame = frame.with_columns(line=block.numbers()).filter(text.str.contains(r'[^\s,;|"`]'))
+    frame = frame.filter(~text.str.contains(RULE))
     # A spreadsheet's #N/A or #REF! is a cell of a row, not the start of a comment.
     comment = text.str.contains(COMMENT) & ~text.str.contains(r"^\W*#([A-Z/0]+[!?]|N/A)")
     numeric = text.str.contains(rf'(^|{mark})[\s"(]*[-+−]?([.,]?\d|(?i:inf|nan)\b)')
@@ -206,7 +248,8 @@ def _checked(table: Table, field: Field, cells: pl.DataFrame, values: pl.Series)
         return array
     if not field.required:
         return np.where(np.abs(array) < _OVERLOAD, array, np.nan)
-    texts = cells[str(field.column.position)].gather(doubtful).fill_null("").str.strip_chars()
+    texts = cells[str(field.column.position)].gather(doubtful).cast(pl.String)
+    texts = texts.fill_null("").str.strip_chars()
     bad = (~texts.str.contains(MISSING)).arg_true()
     if not len(bad):
         return array
@@ -214,6 +257,12 @@ def _checked(table: Table, field: Field, cells: pl.DataFrame, values: pl.Series)
     where = f"{table.name}, line {cells['line'][row]}, {field.column}: {quoted(cell)}"
     if not np.isnan(array[row]):
         raise InputError(f"{where} is no reading, but an overload. Measure on a wider range.")
+    if field.column.unit_column is not None and field.parse(pl.Series([cell]))[0] is not None:
+        unit = quoted(cells[str(field.column.unit_column)][row] or "")
+        raise InputError(
+            f"{where} has the unit {unit}, unlike the rows before it. Export each quantity in a "
+            "column or a file of its own."
+        )
     if re.fullmatch(r"[-+]?\d{1,3}[.,]\d{3}", cell):
         raise Ambiguous(
             f"{where} could have a decimal mark or a thousands mark.",

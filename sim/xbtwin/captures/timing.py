@@ -1,16 +1,17 @@
-"""Which column holds the time, and how its cells become seconds."""
+"""How the cells of the time columns become seconds."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from xbtwin_rtl.errors import InputError
 
-from .headings import SECOND, Heading, Unit, find_unit, quoted
+from .headings import SECOND, Heading, Unit, quoted
 from .layout import Layout
 from .notes import Notes
 from .options import Ambiguous, CaptureOptions, spell
@@ -19,80 +20,35 @@ from .table import Table, listed
 from .values import clock_times, date_format, dates, kind_of
 
 _DAY = 86400.0
-_CUMULATIVE = re.compile(r"test|total|cumulative|elapsed")
-_PARTIAL = re.compile(r"step|cycle|delta|interval|period|^dt$")
+_TIME_OF_DAY = re.compile(
+    r"((local|system|pc|real|utc) )?(time|clock)( of day)?|(uhr)?zeit|heure|hora|"
+)
 
 
-def time_columns(layout: Layout) -> list[Heading]:
-    """Every column that may be the time, the likeliest first."""
-    found = [
-        column
-        for column in layout.headings
-        if (kind := layout.kind(column)) and (column.quantity == "time" or kind != "number")
-    ]
-    if not found and layout.header_line is None and len(layout.headings) > 1:
-        return layout.headings[:1]
-    return sorted(found, key=partial(_rank, layout))
-
-
-def _rank(layout: Layout, column: Heading) -> int:
-    """A cumulative time is best; a time that restarts with each step is the last resort."""
-    if _PARTIAL.search(column.name):
-        return 5
-    if column.named != "time" and layout.kind(column) == "number":
-        return 4
-    if layout.kind(column) == "date":
-        return 3
-    if _CUMULATIVE.search(column.name):
-        return 0
-    return 1 if column.unit and layout.kind(column) == "number" else 2
-
-
-def choose_time(table: Table, options: CaptureOptions, notes: Notes) -> Heading:
-    """The time column, with the unit that the options or an oscilloscope's header give it."""
-    layout = table.layout
-    found = time_columns(layout)
-    if options.time_column is not None:
-        column = table.column("time_column", options.time_column)
-    elif increment := _increment(layout):
-        column = layout.headings[0]._replace(unit=increment)
-    elif found:
-        column = found[0]
-        rivals = [other for other in found[1:] if _rank(layout, other) == _rank(layout, column)]
-        if rivals:
-            notes.warn(
-                f"The time could also be {listed(rivals, 'or')}: choose with "
-                f"{spell('time_column', rivals[0].text or rivals[0].position + 1)}."
-            )
-    else:
-        raise Ambiguous(
-            f"{table.name} has no time column: {layout.headings[0]} is not named as a time.",
-            f"Give the rate of the rows with {spell('sample_rate', '100 kHz')}, or name the "
-            f"column with {spell('time_column', 1)}.",
-        )
-    if options.time_unit is None:
-        return column
-    unit = find_unit(options.time_unit)
-    if unit is None or unit.quantity != "time":
-        raise InputError(
-            f"time_unit is {quoted(options.time_unit)}. Give s, ms, us, ns, min, h or d."
-        )
-    return column._replace(unit=unit)
-
-
-def _increment(layout: Layout) -> Unit | None:
-    """Rigol numbers its rows, and gives their spacing under the heading Increment."""
-    for column, cell in zip(layout.headings, layout.unit_row, strict=False):
-        if column.name == "increment" and re.fullmatch(r"\+?\d*[.,]?\d+([eE][-+]?\d\d?)?", cell):
-            size = float(cell.replace(",", "."))
-            return Unit(f"steps of {size:g} s", "time", size)
-    return None
+class Clock(NamedTuple):
+    column: Heading
+    #: Columns of smaller units that add to it, such as the fraction of the second.
+    parts: tuple[Heading, ...] = ()
 
 
 def read_timed(
-    table: Table, column: Heading, others: Sequence[Field], options: CaptureOptions, notes: Notes
+    table: Table, clock: Clock, others: Sequence[Field], options: CaptureOptions, notes: Notes
 ) -> tuple[Lines, Floats, list[Floats]]:
     """Each row's line, its time in seconds from any origin, and its other fields."""
+    parts = [number_field(table, part, options.decimal) for part in clock.parts]
+    lines, time, values = _read_column(table, clock.column, [*parts, *others], options, notes)
+    if parts:
+        notes.say(f"The time also takes in {listed(list(clock.parts))}.")
+        # From the first row, or a date in seconds since 1970 would blur the small parts.
+        time = time - time[np.isfinite(time)][:1].sum()
+    for part in clock.parts:
+        time += values.pop(0) * (part.unit or SECOND).size
+    return lines, time, values
+
+
+def _read_column(
+    table: Table, column: Heading, others: Sequence[Field], options: CaptureOptions, notes: Notes
+) -> tuple[Lines, Floats, list[Floats]]:
     layout = table.layout
     kind = layout.kind(column)
     if kind is None:
@@ -104,7 +60,7 @@ def read_timed(
         notes.say(f"Time is {column}, as clock times.")
         clock = _clock_field(table, column)
         days = [h for h in layout.headings if _is_bare_date(layout, h)]
-        if days and column.name in ("time", "clock", "time of day", "zeit", ""):
+        if days and _TIME_OF_DAY.fullmatch(column.name):
             notes.say(f"The day is {days[0]}.")
             return _read_dated(table, days[0], others, options, notes, clock)
         lines, (time, *values) = read_rows(table, [clock, *others], notes)
@@ -125,13 +81,17 @@ def _numeric_unit(table: Table, column: Heading, notes: Notes) -> Unit:
             "Write each time from the start."
         )
     if column.unit and column.unit.quantity == "time":
-        notes.say(f"Time is {column}, in {column.unit.symbol}.")
+        notes.say(f"Time is {column}, in {column.unit_words}.")
         return column.unit
     # A spreadsheet counts its dates in days (this century's start at 36526), and twelve digits
     # are no count of seconds.
     serial = "date" in column.name or re.match(r"(3[6-9]|[45]\d)\d{3}\b", cells[0])
-    mend = spell("time_unit", "d" if serial else "ms")
-    if column.unit or column.odd_unit or serial or re.match(r"\d{12}", cells[0]):
+    digits = len(re.split(r"\D", cells[0])[0])
+    likely = "d" if serial else "ns" if digits > 18 else "us" if digits > 15 else "ms"
+    mend = spell("time_unit", "min" if column.odd_unit == "m" else likely)
+    # A microcontroller that prints a whole number is counting milliseconds more often than not.
+    counted = (table.frames or table.stamp) and all(map(str.isdecimal, cells))
+    if column.unit or column.odd_unit or serial or digits >= 12 or (counted and digits != 10):
         raise Ambiguous(
             f"{table.name}: {column} starts at {quoted(cells[0])}, in no known unit of time.",
             f"Give the unit, such as {mend}.",

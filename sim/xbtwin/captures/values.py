@@ -7,15 +7,16 @@ from typing import Literal
 
 import polars as pl
 
-from .headings import PREFIXES, Unit, find_unit, fold
+from .headings import PREFIXES, Unit, find_unit, fold, unit_of_reading
 
 Kind = Literal["number", "clock", "date"]
 
 #: How instruments and spreadsheets write a sample that is not there.
 MISSING = r"(?i)^(|[-+]?nan|#?n/?a|null|none|-+)$"
-_NUMBER = r"([-+]?(?:[0-9][0-9.,' ]*|[.,][0-9]+))([eE][-+]?[0-9]+)? ?([a-zA-Zμ%]{0,7})"
-_CLOCK = r"^(?:([0-9]+) ?d(?:ays?)?,? *)?([0-9]+):([0-5]?[0-9])(?::([0-5]?[0-9]))?([.,:][0-9]+)?"
-_CLOCK += r" ?([aApP][mM])?$"
+_NUMBER = r"([-+]?(?:[0-9][0-9.,' ]*|[.,][0-9]+))([eE][-+]?[0-9]+)? ?([a-zA-Zμ%°]{0,12}(?: DC)?)"
+_CLOCK = r"^(?:([0-9]+)(?: ?d(?:ays?)?,? *|\.))?([0-9]+):([0-5]?[0-9])(?::([0-5]?[0-9]))?"
+# Zephyr's log puts a comma between milliseconds and microseconds.
+_CLOCK += r"(\.[0-9]{3},[0-9]{3}|[.,:][0-9]+)? ?([aApP][mM])?$"
 # {a} and {b} are the day and the month, in an order that the text does not show.
 _DAYS = {
     r"\d{4}([-/.])\d\d?\1\d\d?": "%Y{s}%m{s}%d",
@@ -47,7 +48,7 @@ def kind_of(cell: str) -> Kind | None:
     if date_format(cell, day_first=True):
         return "date"
     match = re.fullmatch(_NUMBER, cell)
-    if match and (not match[3] or match[3] in PREFIXES or find_unit(match[3])):
+    if match and (match[3] in ("", "ADC", *PREFIXES) or find_unit(match[3])):
         digits = match[1].strip().lstrip("+-")
         if re.fullmatch(r"(\d{1,3}([.,' ]\d{3})+|\d*)(\.\d*|,\d+)?", digits):
             return "number"
@@ -56,8 +57,8 @@ def kind_of(cell: str) -> Kind | None:
 
 def unit_beside(cells: Iterable[str]) -> Unit | None:
     """The unit typed after the numbers themselves, as in "5 mA"."""
-    matches = (re.fullmatch(_NUMBER, _plain(cell)) for cell in cells)
-    return next((unit for match in matches if match and (unit := find_unit(match[3]))), None)
+    matches = filter(None, (re.fullmatch(_NUMBER, _plain(cell)) for cell in cells))
+    return next(filter(None, (unit_of_reading(match[3], match[1]) for match in matches)), None)
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
@@ -74,6 +75,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def numbers(cells: pl.Series, mark: str, grouped: bool, unit: Unit | None) -> pl.Series:
     """Numbers in `unit`. The mark that is not decimal stands between thousands if `grouped`."""
+    if cells.dtype.is_float():
+        return cells
     simple = cells
     if mark == ",":
         # Swapping the marks makes a number with a point fail here, to be looked at closely below.
@@ -96,14 +99,21 @@ def _typed_numbers(cells: pl.Series, mark: str, grouped: bool, unit: Unit | None
     unclear = digits.str.contains(rf"^[-+]?[1-9]\d{{0,2}}[{other}]\d{{3}}$") & (not grouped)
     digits = digits.str.replace_all(f"[{other}' ]", "").zip_with(thousands, digits)
     values = (digits.str.replace(",", ".") + exponent.fill_null("")).cast(pl.Float64, strict=False)
-    sizes = {text: _suffix_size(text, unit) for text in suffix.drop_nulls().unique()}
-    values *= suffix.replace_strict(sizes, default=None, return_dtype=pl.Float64)
-    return values.scatter(unclear.arg_true(), None)
+    return (values * unit_sizes(suffix, unit)).scatter(unclear.arg_true(), None)
+
+
+def unit_sizes(units: pl.Series, unit: Unit | None) -> pl.Series:
+    """How many of `unit` each of these is. Null for a unit of anything else."""
+    sizes = {text: _suffix_size(text.strip(), unit) for text in units.drop_nulls().unique()}
+    return units.replace_strict(sizes, default=None, return_dtype=pl.Float64)
 
 
 def _suffix_size(suffix: str, unit: Unit | None) -> float | None:
     if not suffix:
         return 1.0
+    if fold(suffix) == "adc":
+        # Amperes in a column of currents, and otherwise counts.
+        return 1.0 if unit is None else _suffix_size("A", unit)
     if (typed := find_unit(suffix)) and unit and typed.quantity == unit.quantity:
         return typed.size / unit.size
     # SPICE writes 10m. Under a heading in mA, that could mean either of two things.
@@ -114,7 +124,7 @@ def clock_times(cells: pl.Series, lead: float | None) -> pl.Series:
     """Seconds from h:mm:ss. `lead` is the size of the first field where there are only two."""
     parts = cells.str.strip_chars().str.extract_groups(_CLOCK).struct.unnest()
     days, first, second, third = (pl.nth(i).cast(pl.Float64) for i in range(4))
-    fraction = ("0." + pl.nth(4).str.slice(1)).cast(pl.Float64)
+    fraction = ("0." + pl.nth(4).str.slice(1).str.replace(",", "", literal=True)).cast(pl.Float64)
     half = pl.nth(5).str.to_lowercase()
     hours = pl.when(half.is_null()).then(first).otherwise(first % 12 + 12 * (half == "pm"))
     short = pl.when(half.is_not_null()).then(3600.0).when(fraction.is_not_null()).then(60.0)

@@ -7,6 +7,7 @@ import polars as pl
 from xbtwin_rtl.errors import InputError
 
 from ..text import open_input
+from .extent import check_area, check_extent
 
 #: A workbook is unpacked whole, so its limit is lower than that of text.
 MAX_WORKBOOK_BYTES = 60_000_000
@@ -23,15 +24,17 @@ def read_sheets(path: str | PathLike[str]) -> dict[str, bytes]:
 
     with open_input(path, MAX_WORKBOOK_BYTES) as file:
         content = file.read()
+    most_cells = check_extent(str(path), content)
     try:
         book = fastexcel.read_excel(content)
         sheets = {}
         for name in book.sheet_names:
-            text, numbers = (
-                book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype).to_polars()
-                for dtype in ("string", "float")
-            )
-            sheets[name] = _lines(text, numbers)
+            frames = []
+            for dtype in ("string", "float"):
+                sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype)
+                check_area(str(path), sheet.total_height, sheet.width, most_cells)
+                frames.append(sheet.to_polars())
+            sheets[name] = _lines(*frames)
     except fastexcel.FastExcelError as error:
         raise InputError(
             f"{path} is neither text nor a workbook that can be read "

@@ -1,4 +1,4 @@
-"""`xbtwin profile`: how a current capture is read."""
+"""`xbtwin profile`: how a capture of current or power is read."""
 
 import argparse
 import dataclasses
@@ -7,6 +7,7 @@ from xbtwin_rtl.catalogue import PARTS
 from xbtwin_rtl.notation import format_si
 
 from ..captures import CaptureOptions, read_capture
+from ..captures.capture import integral
 from .common import add_json_option, print_json, quantity_option
 
 
@@ -20,8 +21,8 @@ def _repeat(text: str) -> int | bool:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, either = parser.add_argument, argparse.BooleanOptionalAction
-    add("file", metavar="FILE", help="a CSV or other text table, or a workbook")
-    add("--column", metavar="NAME", help="the current column, by name or number from 1")
+    add("file", metavar="FILE", help="a text table, a serial log, a workbook, .raw, .ppk2 or .jls")
+    add("--column", metavar="NAME", help="the column of current or power, by name or number from 1")
     add("--scale", type=quantity_option(""), help="multiplier; amperes per volt or per unit")
     add("--power-scale", type=quantity_option(""), help="multiplier of a power; watts per unit")
     add("--invert", action=either, help="flip the sign (default: only for a cycler's log)")
@@ -60,6 +61,11 @@ def run(args: argparse.Namespace) -> int:
             f"Played {args.repeat:,} times, it lasts {format_si(args.repeat * duration, 's')} and "
             f"takes {_charge(args.repeat * charge)}. The figures are for one pass."
         )
+    watts = {}
+    if capture.power is not None:
+        energy = integral(capture.time, capture.power)
+        peak_power = float(abs(capture.power).max())
+        watts = {"peak_power": peak_power, "mean_power": energy / duration, "energy": energy}
     if args.json:
         print_json(
             {
@@ -68,6 +74,7 @@ def run(args: argparse.Namespace) -> int:
                 "peak_current": capture.peak_current,
                 "mean_current": charge / duration,
                 "charge": charge,
+                **watts,
                 "notes": notes,
                 "warnings": warnings,
             }
@@ -83,6 +90,14 @@ def run(args: argparse.Namespace) -> int:
         "Mean": format_si(charge / duration, "A"),
         "Charge": f"{_charge(abs(charge))} {'into' if charge < 0 else 'out of'} the cell",
     }
+    if watts:
+        figures = {name: figures[name] for name in ("Samples", "Duration")} | {
+            "Peak": f"{format_si(peak_power, 'W')} of {direction}, "
+            f"at {format_si(capture.time[peak], 's', 6)}",
+            "Mean": format_si(energy / duration, "W"),
+            "Energy": f"{format_si(abs(energy), 'J', 5)} ({format_si(abs(energy) / 3600, 'Wh')}) "
+            f"{'into' if energy < 0 else 'out of'} the cell",
+        }
     print(*(f"{name:9} {figure}" for name, figure in figures.items()), "", *notes, sep="\n")
     for warning in warnings:
         print(f"Warning: {warning}")
