@@ -57,13 +57,18 @@ def build_bitstream(part: Part, folder: Path) -> Build:
     return Build(resources, fmax, CLOCK, deliver(BITSTREAM) if fmax >= CLOCK else None, log)
 
 
-def read_identity(bitstream: Path) -> int | None:
-    """What a board that runs `bitstream` answers to `Link.identify`, if the file's header says."""
+def read_identity(bitstream: Path) -> int:
+    """What a board that runs `bitstream` answers to `Link.identify`, from the file's header."""
     try:
         found = re.match(rb"\xff\0xbtwin ([0-9a-f]{8})\0", bitstream.read_bytes())
     except OSError as error:
         raise InputError(f"{bitstream}: cannot be read ({error.strerror}).") from error
-    return int(found[1], 16) if found else None
+    if not found:
+        raise InputError(
+            f"{bitstream}: this xbtwin did not build it. A bitstream from an earlier xbtwin can "
+            "damage the RGB LED of a V1.1a board. Build it again with: xbtwin fpga build"
+        )
+    return int(found[1], 16)
 
 
 def _place_and_route(netlist: Path) -> Path:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from xbtwin_rtl.errors import InputError, ToolError
 
-from .bitstream import read_identity
 from .discovery import FT2232H, find_boards
 from .link import REPROGRAM, Link, PortError
 
@@ -80,14 +79,11 @@ def program(programmer: list[str], bitstream: Path) -> None:
         )
 
 
-def confirm(bitstream: Path, serial: str | None, port: str | None) -> str:
-    """Ask the board which bitstream it runs, and return the port on which it answered.
+def confirm(identity: int, serial: str | None, port: str | None) -> str:
+    """Check that the board runs the bitstream `identity`, and return the port that answered.
 
     `ToolError` if it runs another or is silent. `Unconfirmed` if it cannot be asked.
     """
-    identity = read_identity(bitstream)
-    if identity is None:
-        raise Unconfirmed("this xbtwin did not build the bitstream. Run xbtwin fpga build.")
     if port is None:
         boards = [b for b in find_boards() if not serial or b.serial.lower() == serial.lower()]
         if len(boards) != 1:

@@ -37,7 +37,7 @@ def stand_in(folder, name, status=0):
     return folder / f"{name}.called"
 
 
-def leave_bitstream(path=DEFAULT, content=b"built earlier"):
+def leave_bitstream(path=DEFAULT, content=ANOTHER):
     path.parent.mkdir(parents=True)
     path.write_bytes(content)
 
@@ -86,9 +86,9 @@ def test_program_sends_the_bitstream_that_was_built(cli, tools, installed, optio
     path = Path("-a $b; ç/icebreaker.bin")
     leave_bitstream(path)
     status, out, _ = cli("fpga", "program", f"--output={path.parent}")
-    assert status == 0 and "not confirmed: this xbtwin did not build" in out
+    assert status == 0 and "not confirmed" in out
     assert first.read_text().splitlines() == [*options, str(path.absolute())]
-    assert path.read_bytes() == b"built earlier"
+    assert path.read_bytes() == ANOTHER
     assert not any(other.exists() for other in others)
 
 
@@ -103,7 +103,7 @@ def test_program_builds_a_named_part_and_the_board_confirms_it(cli, tools, plug,
 
 def test_a_write_that_fails_with_status_0_is_an_error(cli, tools, port, silent_port, monkeypatch):
     stand_in(tools, "openFPGALoader")
-    leave_bitstream(content=ANOTHER)
+    leave_bitstream()
     status, out, err = cli("fpga", "program", "--port", port)
     assert (status, out) == (2, "") and re.search("programming failed.* not 0123abcd", err)
     monkeypatch.setattr(programmer, "Link", functools.partial(Link, patience=0.1))
@@ -116,7 +116,7 @@ def test_a_write_that_fails_with_status_0_is_an_error(cli, tools, port, silent_p
 )
 def test_a_board_that_cannot_be_asked_is_not_called_programmed(cli, tools, options, reason):
     stand_in(tools, "openFPGALoader")
-    leave_bitstream(content=ANOTHER)
+    leave_bitstream()
     status, out, _ = cli("fpga", "program", *options)
     assert status == 0 and "not confirmed" in out and reason in out and "Programmed" not in out
 
@@ -130,7 +130,7 @@ def test_a_board_that_cannot_be_asked_is_not_called_programmed(cli, tools, optio
 )
 def test_device_chooses_among_boards(cli, tools, plug, name, device, options):
     called = stand_in(tools, name)
-    leave_bitstream(content=ANOTHER)
+    leave_bitstream()
     plug("./first", "ibA1")
     plug("./second", "ibB2")
     for wrong in ([], ["--device", "./third"], ["--device=-e"], ["--device", "COM7"]):
@@ -138,6 +138,13 @@ def test_device_chooses_among_boards(cli, tools, plug, name, device, options):
         assert status == 2 and "--device" in err and "ibA1" in err and not called.exists()
     assert "./second: cannot be opened" in cli("fpga", "program", "--device", device)[1]
     assert called.read_text().splitlines()[-3:-1] == options
+
+
+def test_a_bitstream_from_before_the_led_was_protected_is_not_sent(cli, tools):
+    called = stand_in(tools, "iceprog")
+    leave_bitstream(content=b"\xff\0\0\xff" + PREAMBLE)
+    status, _, err = cli("fpga", "program")
+    assert status == 2 and "RGB LED" in err and "fpga build" in err and not called.exists()
 
 
 def test_a_programmer_that_fails_is_an_error(cli, tools):

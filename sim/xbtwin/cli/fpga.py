@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from xbtwin_fpga.bitstream import BITSTREAM, Build, build_bitstream
+from xbtwin_fpga.bitstream import BITSTREAM, Build, build_bitstream, read_identity
 from xbtwin_fpga.programmer import Unconfirmed, choose_serial, confirm, find_programmer, program
 from xbtwin_fpga.synthesis import DEFAULT_PART, require_tools
 from xbtwin_rtl.notation import format_si
@@ -58,11 +58,12 @@ def run(args: argparse.Namespace) -> int:
     needs_build = args.part is not None or not bitstream.is_file()
     if needs_build and not _build(args.part, args.output, as_json=False):
         return 1
+    identity = read_identity(bitstream)
     program(programmer, bitstream)
     if not needs_build:
         notice(f"{bitstream} was built earlier. To build it again, give --part.")
     try:
-        port = confirm(bitstream, serial, None if args.port == "auto" else args.port)
+        port = confirm(identity, serial, None if args.port == "auto" else args.port)
     except Unconfirmed as reason:
         print(f"Sent {bitstream} to the programmer, but the result was not confirmed: {reason}")
     else:
