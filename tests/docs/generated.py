@@ -91,17 +91,11 @@ def assumed():
 
 def keys():
     schema = json_schema()
-    tables = {"At the top": schema} | {
-        f"`{title}`": schema["$defs"][name]
-        for name, title in (
-            ("Protector", "[protector]"),
-            ("Cell", "[cell]"),
-            ("Load", "[[load]]"),
-            ("Charger", "[[charger]]"),
-            ("Bypass", "[[bypass]]"),
-            ("Expect", "[expect]"),
-        )
-    }
+    tables = {"At the top": schema}
+    for key, field in schema["properties"].items():
+        if ref := field.get("items", field).get("$ref"):
+            title = f"`[[{key}]]`" if "items" in field else f"`[{key}]`"
+            tables[title] = schema["$defs"][ref.rpartition("/")[2]]
     sections = []
     for title, table in tables.items():
         rows = []

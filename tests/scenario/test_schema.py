@@ -8,7 +8,7 @@ import pytest
 from jsonschema import Draft202012Validator
 from pydantic import ValidationError
 
-from xbtwin.scenario.fields import Table
+from xbtwin.fields import Table
 from xbtwin.scenario.spec import Spec, json_schema
 from xbtwin_rtl.parameters import PARAMETERS
 

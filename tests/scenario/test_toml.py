@@ -2,7 +2,7 @@
 
 import pytest
 
-from xbtwin.scenario.fields import read_toml
+from xbtwin.fields import read_toml
 from xbtwin.scenario.partfile import read_format
 from xbtwin_rtl import InputError
 

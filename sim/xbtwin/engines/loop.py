@@ -9,9 +9,6 @@ import math
 from typing import Annotated, Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.ports import (
@@ -24,12 +21,11 @@ from xbtwin_rtl.ports import (
     STATE_SHIFT,
 )
 
-from ..analog.chip import logic_supplied
-from ..analog.connections import disturb
-from ..analog.jit import compiled, dtype_of, spliced
-from ..analog.observe import Observer, PerObserved, Row, conclude, observe
-from ..analog.records import OBSERVED, TICKS_PER_SECOND, Circuit, Floats, Point
-from ..analog.step import linearise, plan, shorten, take
+from ..solver.circuit import OBSERVED, TICKS_PER_SECOND, Circuit, Point
+from ..solver.connections import disturb
+from ..solver.jit import call_c, compiled, dtype_of, offset_of, spliced
+from ..solver.observe import Observer, PerObserved, conclude, observe
+from ..solver.step import linearise, plan, shorten, take
 from ..vocabulary import STATE_CODES
 
 TICKS_PER_CYCLE = TICKS_PER_SECOND // REFERENCE_CLOCK
@@ -95,32 +91,22 @@ class Loop:
     circuit: Circuit
 
 
+_LOOP = dtype_of(Loop)
+_UNZEROED = offset_of(Loop, "circuit") + offset_of(Circuit, "branches")
+
+
 def new_loops() -> Any:
-    """An array of one zeroed `Loop`. Zeroing its megabyte of modes too would slow a short run."""
-    loops = np.empty(1, dtype_of(Loop))
-    modes = loops[0]["circuit"]["modes"]  # the last field of the last field
-    loops.view(np.uint8)[: -modes.nbytes] = 0
-    modes["network"]["wiring"] = -1  # which no network has, so each slot is filled before use
-    return loops
-
-
-@intrinsic
-def _call(context: Any, function: Any, handle: Any, inputs: Any, edges: Any, flag: Any) -> Any:
-    """Call a C function by address. A ctypes argument would do, but is slow to pass in."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        pointer = builder.inttoptr(arguments[0], ir.FunctionType(word, [word] * 4).as_pointer())
-        return builder.call(pointer, arguments[1:])
-
-    return types.int64(*[types.int64] * 5), generate
+    """An array of one `Loop`. Zeroing its megabytes of tables too would slow a short run."""
+    words = np.empty(_LOOP.itemsize // 8, np.int64)
+    words[: _UNZEROED // 8] = 0
+    return np.ndarray(1, _LOOP, words)
 
 
 @compiled
 def _log_event(loop: Loop, point: Point) -> None:
     c, event = loop.circuit, loop.events[loop.event_count]
     event.tick, event.fraction = c.tick, c.fraction
-    event.inputs, event.outputs = c.comparators, c.controls | loop.cause
+    event.inputs, event.outputs = c.comparators & ~RESET, c.controls | loop.cause
     for signal in range(OBSERVED):
         event.signals[signal] = point.signals[signal]
     loop.event_count += 1
@@ -143,28 +129,27 @@ def _drive(loop: Loop, point: Point) -> None:
 
 
 @spliced
-def _plan(loop: Loop, points: Floats, times: Floats, currents: Floats) -> None:
+def _plan(loop: Loop) -> None:
     c = loop.circuit
     while True:
-        linearise(c, loop.end, points, times, currents)
+        linearise(c, loop.end)
         if not loop.started:
             loop.started = True
             _log_event(loop, c.start)
-        if logic_supplied(c) == c.chip.supplied:
+        if (c.comparators & RESET == 0) == c.supplied:
             break
-        c.chip.supplied = not c.chip.supplied
-        if not c.chip.supplied:
+        c.supplied = not c.supplied
+        if not c.supplied:
             loop.reset_pending = True
             _drive(loop, c.start)
-    in_reset = loop.reset_pending or not c.chip.supplied
-    loop.inputs = c.comparators | RESET * in_reset
+    loop.inputs = c.comparators | RESET * loop.reset_pending
     loop.until, loop.planned = plan(c), True
 
 
 @spliced
-def _take(loop: Loop, rows: list[Row]) -> None:
+def _take(loop: Loop) -> None:
     c = loop.circuit
-    observe(c, loop.observer, rows, loop.inputs, c.controls)
+    observe(c, loop.observer, loop.inputs, c.controls)
     same_cycle = loop.until // TICKS_PER_CYCLE == c.tick // TICKS_PER_CYCLE
     loop.steps_in_cycle = loop.steps_in_cycle + 1 if same_cycle else 0
     if math.isnan(c.right.time + c.right.signals[0]):
@@ -187,22 +172,20 @@ def _accept_reply(loop: Loop) -> bool:
     return changed
 
 
-def advance(
-    loops: list[Loop], rows: list[Row], points: Floats, times: Floats, currents: Floats
-) -> int:
-    """Run `loops[0]` until it ends, needs a Python engine, or has done a share of work."""
-    loop, budget = loops[0], _BUDGET
+def advance(loop: Loop) -> int:
+    """Run until the end, until a Python engine is needed, or for a share of the work."""
+    budget = _BUDGET
     c = loop.circuit
     while True:
         if budget <= 0 or loop.event_count > min(loop.events_left, _EVENT_BUFFER - 3):
             return PAUSED
         if not loop.planned:
             if c.tick >= loop.end:
-                conclude(c, loop.observer, rows)
+                conclude(c, loop.observer)
                 return FINISHED
             if loop.steps_in_cycle >= _MOST_STEPS_PER_CYCLE:
                 return STALLED
-            _plan(loop, points, times, currents)
+            _plan(loop)
             budget -= _STEP_COST
 
         last_cycle = loop.until // TICKS_PER_CYCLE
@@ -213,7 +196,7 @@ def advance(
             resets = loop.reset_pending or (loop.skip and loop.inputs & RESET != 0)
             loop.edges = 1 if resets else min(last_cycle - loop.cycle, _BUDGET)
             if loop.function:
-                loop.reply = _call(
+                loop.reply = call_c(
                     loop.function, loop.handle, loop.inputs, loop.edges, int(loop.skip)
                 )
             if loop.reply == NO_REPLY:
@@ -223,4 +206,4 @@ def advance(
                 continue
             loop.until = loop.cycle * TICKS_PER_CYCLE
             shorten(c, loop.until)
-        _take(loop, rows)
+        _take(loop)

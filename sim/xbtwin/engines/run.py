@@ -8,27 +8,29 @@ import numpy as np
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.ports import CAUSE_MASK, IDLE_BIT, INPUT_BIT, REPLY_SHIFT
+from xbtwin_rtl.ports import CAUSE_MASK, IDLE_BIT, INPUT_BIT, OUTPUT_BIT, REPLY_SHIFT
 from xbtwin_rtl.settings import settings_of
 
 from .. import limits
-from ..analog.build import build_circuit, ticks
-from ..analog.jit import dtype_of
-from ..analog.observe import Row
+from ..elements.ramp import build_ambient
 from ..progress import announce
 from ..results.collect import Recording, collect
 from ..results.result import Result
 from ..scenario.scenario import Scenario
-from ..vocabulary import STATE_CODES
+from ..solver.kernel import run_kernel
+from ..solver.netlist import Netlist, ticks
+from ..solver.observe import ROW
+from ..vocabulary import STATE_CODES, TIMED_TRIPS
 from . import loop
 from .base import Engine
-from .kernel import compiled_loop
 
-#: The default length of a trace. `analog.observe` says how a longer run is thinned to it.
+#: The default length of a trace. `solver.observe` says how a longer run is thinned to it.
 TRACE_ROWS = 100_000
 _LEAST_TRACE_ROWS = 100
 #: Enough edges for a design with input synchronisers to reset, or to settle.
 _SETTLING_EDGES = 8
+_LIMITS = [INPUT_BIT[comparator] for _, comparator in TIMED_TRIPS.values()]
+_BOTH_ON = OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
 
 
 def _inputs(*names: str) -> int:
@@ -69,9 +71,14 @@ class Run:
         self.settings = settings_of(scenario.values)
 
         self._loops = loop.new_loops()
-        self._rows = np.empty(trace_rows, dtype_of(Row))
+        self._rows = np.empty(trace_rows, ROW)
         self._loop = state = self._loops[0]
-        self._tables = build_circuit(state["circuit"], scenario, tolerance)
+        self._address = self._loops.ctypes.data
+        self._net = net = Netlist(state["circuit"], tolerance)
+        build_ambient(net, scenario.spec.ambient)
+        for name, element in scenario.spec.elements():
+            element.build(net, name, scenario)
+        net.close()
         self._events: list[np.ndarray] = []
         state["events_left"] = self._most_events = most_events or limits.MAX_EVENTS
         state["skip"], state["end"], state["reply"] = skip, ticks(until), loop.NO_REPLY
@@ -83,10 +90,13 @@ class Run:
         observer["power_rating"] = math.inf if power is None or power.max is None else power.max
         observer["over_power_at"] = observer["thinned_from"] = math.nan
         observer["since"], observer["until"], observer["capacity"] = since, until, trace_rows
+        observer["rows"] = self._rows.ctypes.data
+        observer["still_air"] = not isinstance(scenario.spec.ambient, tuple)
+        observer["limits"][: len(_LIMITS)], observer["armed"] = _LIMITS, _BOTH_ON
 
         at_rest = _AT_REST[scenario.spec.protector.first_connection]
         self._preamble = [loop.RESET | at_rest] * _SETTLING_EDGES
-        if state["circuit"]["chip"]["supplied"]:
+        if state["circuit"]["supplied"]:
             self._preamble += [at_rest] * _SETTLING_EDGES
 
     def next_request(self) -> tuple[int, int, bool] | None:
@@ -95,7 +105,7 @@ class Run:
         if self._preamble:
             return self._preamble[0], self._preamble.count(self._preamble[0]), False
         while True:
-            status = compiled_loop()(self._loops, self._rows, *self._tables)
+            status = run_kernel(loop.advance, self._address)
             if status == loop.NEEDS_CLOCK:
                 return int(state["inputs"]), int(state["edges"]), bool(state["skip"])
             self._drain_events()
@@ -114,7 +124,7 @@ class Run:
         if self._preamble:
             del self._preamble[:edges]
             state["outputs"], state["cause"] = outputs & (IDLE_BIT - 1), outputs & CAUSE_MASK
-            supplied = state["circuit"]["chip"]["supplied"]
+            supplied = state["circuit"]["supplied"]
             state["circuit"]["controls"] = state["outputs"] if supplied else loop.UNPOWERED
         else:
             state["reply"] = edges << REPLY_SHIFT | outputs
@@ -132,7 +142,7 @@ class Run:
         """What happened, once `next_request` has returned None."""
         state = self._loop
         rows = self._rows[: state["observer"]["count"]]
-        recording = Recording(np.concatenate(self._events), rows, state)
+        recording = Recording(np.concatenate(self._events), rows, state, self._net.records)
         return collect(self.scenario, engine, recording)
 
     def _now(self) -> str:

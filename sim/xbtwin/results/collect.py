@@ -11,6 +11,7 @@ from xbtwin_rtl.parameters import KNOWN_SUPPLY, PARAMETERS
 
 from ..scenario.scenario import Scenario
 from ..scenario.spec import Expect
+from ..solver.circuit import OBSERVED_NAMES
 from ..vocabulary import TIMED_TRIPS
 from . import findings
 from .causes import BROWNOUT, START_UNPOWERED, state_name
@@ -19,36 +20,35 @@ from .events import Events
 from .recovery import recovery
 from .result import Extreme, Final, Result, Trace
 
-#: In the order of `analog.records`.
-_SIGNALS = ("vdd", "vm", "pack", "current", "temperature")
 #: A result rests on `r_on_rise` once rule A13 has added this share of the overcurrent level to VM.
 _NOTABLE_DROP = 0.01
 
 
 class Recording(NamedTuple):
-    """NumPy records: the events, the trace's rows and the loop as it ended."""
+    """NumPy records: the events, the trace's rows, and the loop and elements at the end."""
 
     events: Any
     rows: Any
     loop: Any
+    elements: Mapping[str, Any]
 
 
 def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     circuit, observer = recording.loop["circuit"], recording.loop["observer"]
     events, end = Events(recording.events, scenario.values), int(circuit["tick"]) / 1e9
     state, is_cell = state_name(int(events.outputs[-1])), scenario.curve is not None
-    signals = dict(zip(_SIGNALS, circuit["right"]["signals"].tolist(), strict=False))
+    signals = dict(zip(OBSERVED_NAMES, circuit["right"]["signals"].tolist(), strict=False))
     del signals["pack"]
-    final = Final(state, soc=float(circuit["cell"]["soc"]) if is_cell else None, **signals)
+    final = Final(state, soc=float(circuit["soc"]) if is_cell else None, **signals)
     advice = None if final.state == "normal" else recovery(scenario, final, events[-1])
 
     columns = (observer[key].tolist() for key in ("lowest", "highest", "lowest_at", "highest_at"))
-    extremes = dict(zip(_SIGNALS, map(Extreme, *columns), strict=True))
+    extremes = dict(zip(OBSERVED_NAMES, map(Extreme, *columns), strict=True))
     found = sorted(
         (
             *findings.polarity_findings(scenario, end),
             *findings.trip_findings(scenario, events, advice, end),
-            *findings.load_findings(scenario, circuit["loads"], end),
+            *findings.load_findings(scenario, recording.elements, end),
             *findings.rating_findings(scenario, extremes, observer, end),
         ),
         key=lambda finding: finding.time,
@@ -61,7 +61,7 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     unmet = tuple(_unmet(expect, trips, final, codes)) if expect else ()
     rested_on = {name for each in (*distinct, advice) if each for name in each.rests_on}
     overcurrent_level = scenario.values["i_iov1"] * scenario.values["r_on"]
-    if observer["most_added_drop"] > _NOTABLE_DROP * overcurrent_level:
+    if recording.elements["switch"]["most_added_drop"] > _NOTABLE_DROP * overcurrent_level:
         rested_on.add("r_on_rise")
     return Result(
         part=scenario.part.name,
@@ -84,7 +84,7 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
 
 def _past_limit(observer: Any) -> dict[str, float]:
     ticks = observer["longest_past"].tolist()
-    return {trip: each / 1e9 for trip, each in zip(TIMED_TRIPS, ticks, strict=True)}
+    return {trip: each / 1e9 for trip, each in zip(TIMED_TRIPS, ticks, strict=False)}
 
 
 def _near_misses(scenario: Scenario, extremes: Mapping[str, Extreme]) -> Iterator[str]:
@@ -128,7 +128,7 @@ def _unmet(expect: Expect, trips: tuple[str, ...], final: Final, codes: set[str]
 
 
 def _trace(rows: Any, is_cell: bool, thinned_from: float) -> Trace:
-    signals = dict(zip(_SIGNALS, rows["signals"].T.copy(), strict=True))
+    signals = dict(zip(OBSERVED_NAMES, rows["signals"].T.copy(), strict=True))
     return Trace(
         time=np.maximum.accumulate(rows["time"]),  # the sum of two roundings can step back
         cell=signals["pack"] + signals["vm"],

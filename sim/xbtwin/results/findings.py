@@ -96,12 +96,12 @@ def _hiccup(trip: str, times: Any) -> str:
     return message + "."
 
 
-def load_findings(scenario: Scenario, loads: Any, end: float) -> Iterator[Finding]:
+def load_findings(scenario: Scenario, elements: Any, end: float) -> Iterator[Finding]:
     """`load_brownout`: a load stopped on its own lockout, with the protector's FET still on."""
     for index, load in enumerate(scenario.spec.load):
         if load.uvlo is None or load.on >= end:
             continue
-        record, (stop, start) = loads[index], map(volts, load.uvlo)
+        record, (stop, start) = elements[f"load.{index}"]["gate"], map(volts, load.uvlo)
         if count := int(record["brownouts"]):
             yield Finding(
                 "load_brownout",

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import WAKE_LEVEL
 
-from ..scenario.attachments import Attachment, Load
+from ..elements.base import Attachment
+from ..elements.load import Load
 from ..scenario.scenario import Scenario
 from .events import Event, Words, volts
 from .result import Final

@@ -9,7 +9,7 @@ from xbtwin_rtl.errors import InputError, suggest
 
 from ..captures import read_ocv
 from ..captures.curves import CURVES
-from .fields import Points
+from ..fields import Points
 
 Curve = NDArray[np.float64]
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ..elements.base import Attachment
 from .spec import Spec
 
 #: A plain number this large has probably lost its prefix: the unit read, and the one likely meant.
@@ -30,7 +31,6 @@ def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
             "cell.resistance: not given, so it is 0. A real cell's sets how high and how long an "
             "inrush is, and how far VDD sags."
         )
-    for kind in ("load", "charger", "bypass"):
-        for index, attachment in enumerate(getattr(spec, kind)):
-            if attachment.on >= spec.duration:
-                yield f"{kind}.{index}.on: the run ends before it is connected."
+    for path, element in spec.elements():
+        if isinstance(element, Attachment) and element.on >= spec.duration:
+            yield f"{path}.on: the run ends before it is connected."

@@ -12,7 +12,7 @@ from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.parameters import PARAMETERS, RATINGS, Parameter
 from xbtwin_rtl.part import ACTS_THROUGH, Part, Row, part_name, printable
 
-from .fields import FieldError, Table, ranged, read_parameter, read_toml, reading, validate
+from ..fields import FieldError, Table, ranged, read_parameter, read_toml, reading, validate
 
 _LIMITS = ("min", "typ", "max")
 

@@ -16,9 +16,10 @@ from xbtwin_rtl.part import Part
 
 from .. import limits
 from ..captures import Capture, read_capture
+from ..elements.load import Drawing
+from ..fields import read_toml, validate
 from .curve import extended, find_curve, soc_at, voltage_at
 from .doubts import doubts
-from .fields import read_toml, validate
 from .partfile import find_part
 from .spec import Spec
 
@@ -52,8 +53,8 @@ class Scenario:
     base: Path = field(repr=False)
     #: Rows of state of charge and rest voltage, from 0 V up. None for a bench supply.
     curve: NDArray[np.float64] | None = field(repr=False)
-    #: By the index of their load.
-    captures: Mapping[int, Capture] = field(repr=False)
+    #: By the path of their element, such as "load.0".
+    profiles: Mapping[str, Capture] = field(repr=False)
     #: What was decided while reading the curve's file.
     curve_notes: tuple[str, ...] = field(repr=False)
 
@@ -86,10 +87,16 @@ class Scenario:
         return _resolve(data, self.base, self.name, self.text, self)
 
     @property
+    def captures(self) -> dict[int, Capture]:
+        """The loads' profiles, by the index of their load."""
+        found = {index: self.profiles.get(f"load.{index}") for index in range(len(self.spec.load))}
+        return {index: capture for index, capture in found.items() if capture}
+
+    @property
     def files(self) -> tuple[Path, ...]:
         """The paths that its fields may name."""
         spec = self.spec
-        names = (spec.part, spec.cell.ocv, *(load.profile for load in spec.load))
+        names = (spec.part, spec.cell.ocv, *(load.profile for load in _loads(spec).values()))
         return tuple(self.base / name for name in names if isinstance(name, str))
 
     @property
@@ -97,9 +104,9 @@ class Scenario:
         """What the user should check, then how the files were read."""
         warnings = list(doubts(self.spec, self.data))
         notes = [f"cell.ocv: {note}" for note in self.curve_notes]
-        for index, capture in self.captures.items():
+        for path, capture in self.profiles.items():
             coarse = capture.coarseness_warning(self.values["t_short"], self.values["t_iov"])
-            field = f"load.{index}.profile"
+            field = f"{path}.profile"
             warnings += [
                 f"{field}: Warning: {each}" for each in (*capture.warnings, coarse) if each
             ]
@@ -175,33 +182,37 @@ def _resolve(
             points, notes = find_curve(spec.cell.ocv, base)
             curve = extended(points)
 
-    captures = {}
-    for index, load in enumerate(spec.load):
+    captures, before = {}, _loads(previous.spec) if previous else {}
+    for path, load in _loads(spec).items():
         if load.profile is None:
             continue
-        known = previous.spec.load[index] if previous and index in previous.captures else None
+        known = before.get(path)
         if previous and known and (known.profile, known.options) == (load.profile, load.options):
-            captures[index] = previous.captures[index]
+            captures[path] = previous.profiles[path]
         else:
-            with _blaming(name, f"load.{index}.profile: "):
-                captures[index] = read_capture(base / load.profile, **load.options)
+            with _blaming(name, f"{path}.profile: "):
+                captures[path] = read_capture(base / load.profile, **load.options)
 
     _check_work(name, spec, captures)
     values = _values(name, spec, part)
     return Scenario(name, spec, part, values, text, data, base, curve, captures, notes)
 
 
-def _check_work(name: str, spec: Spec, captures: Mapping[int, Capture]) -> None:
+def _loads(spec: Spec) -> dict[str, Drawing]:
+    return {path: each for path, each in spec.elements() if isinstance(each, Drawing)}
+
+
+def _check_work(name: str, spec: Spec, captures: Mapping[str, Capture]) -> None:
     edges = 0.0
-    for index, load in enumerate(spec.load):
+    for path, load in _loads(spec).items():
         span = max(min(load.off or spec.duration, spec.duration) - load.on, 0.0)
         if load.period:
             edges += 2 * span / load.period
-        if capture := captures.get(index):
-            edges += len(capture.time) * min(load.laps, span / float(capture.time[-1]))
+        if capture := captures.get(path):
+            edges += len(capture.time) * min(load.plays, span / float(capture.time[-1]))
         if edges > limits.MAX_LOAD_EDGES:
             raise InputError(
-                f"{name}: load.{index}.{'period' if load.period else 'repeat'}: {edges:.3g} load "
+                f"{name}: {path}.{'period' if load.period else 'repeat'}: {edges:.3g} load "
                 f"edges in this duration is over the limit of {limits.MAX_LOAD_EDGES:.0e}. "
                 "Shorten the duration, or give the load's average current instead."
             )

@@ -221,7 +221,7 @@ def _work(scenario: Scenario) -> float:
         span = max(min(load.off or duration, duration) - load.on, 0.0)
         total += span / load.period if load.period else 0.0
         if capture := scenario.captures.get(index):
-            total += len(capture.time) * min(load.laps, span / capture.duration)
+            total += len(capture.time) * min(load.plays, span / capture.duration)
     return total
 
 

@@ -35,14 +35,14 @@ class _Fails(NamedTuple):
     corner: Corner
 
     def __call__(self, scenario: Scenario, captures: Captures, engine: Engine) -> bool:
-        return Search(Runner(engine), replace(scenario, captures=captures)).fails(self.corner)
+        return Search(Runner(engine), replace(scenario, profiles=captures)).fails(self.corner)
 
 
 def _survey(
     scenario: Scenario, captures: Captures, engine: Engine
 ) -> tuple[Corner | None, list[NearMiss]]:
     """A job: a corner that fails in a scenario, or else those that come closest."""
-    search = Search(Runner(engine), replace(scenario, captures=captures))
+    search = Search(Runner(engine), replace(scenario, profiles=captures))
     corner = None if search.far_from_failing() else search.failure(search.limits())
     return corner, search.near_misses
 
@@ -66,7 +66,7 @@ class Finder:
         """The answer of `job` at each value. Values that share their captures run side by side."""
         self._runner.activity = self.stage
         answers = []
-        for captures, group in groupby(map(self._field.at, values), lambda each: each.captures):
+        for captures, group in groupby(map(self._field.at, values), lambda each: each.profiles):
             answers += self._runner.map(job, [light(each) for each in group], captures)
         return answers
 

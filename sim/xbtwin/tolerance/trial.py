@@ -39,7 +39,7 @@ class Trial(NamedTuple):
         scenario, own = self.scenario, dict(zip(self.names, map(float, chip), strict=True))
         try:
             values = scenario.part.values("typ", scenario.spec.protector.override | own)
-            variant = replace(scenario, values=values, captures=captures)
+            variant = replace(scenario, values=values, profiles=captures)
             return _judge(variant, engine, self.most_events)
         except InputError as error:
             reason = str(error).removeprefix(f"{scenario.name}: ")
@@ -48,7 +48,7 @@ class Trial(NamedTuple):
 
 def light(scenario: Scenario) -> Scenario:
     """Without its captures and its file's content, to be sent to a worker."""
-    return replace(scenario, captures={}, data={}, text=None)
+    return replace(scenario, profiles={}, data={}, text=None)
 
 
 def run_chips(
@@ -59,7 +59,7 @@ def run_chips(
     most_events: int | None = None,
 ) -> list[Outcome]:
     """The outcome of `scenario` on each row of `chips`, whose columns are `names`."""
-    return runner.map(Trial(light(scenario), names, most_events), chips, scenario.captures)
+    return runner.map(Trial(light(scenario), names, most_events), chips, scenario.profiles)
 
 
 def criterion(scenario: Scenario) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..captures import Capture
 from ..engines import Engine
 
-Captures = Mapping[int, Capture]
+Captures = Mapping[str, Capture]
 #: Takes one item. It must pickle, and give the same answer wherever it runs.
 Job = Callable[[Any, Captures, Engine], Any]
 

@@ -21,9 +21,9 @@ from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
-from ..limits import MAX_DURATION, MAX_FILE_SIZE, MAX_POINTS
-from ..text import read_text
-from ..units import any_case, parse_quantity, quantity_pattern
+from .limits import MAX_DURATION, MAX_FILE_SIZE, MAX_POINTS
+from .text import read_text
+from .units import any_case, parse_quantity, quantity_pattern
 
 Points = tuple[tuple[float, float], ...]
 Reader = Callable[[object], float]

@@ -11,10 +11,11 @@ import math
 
 from xbtwin_rtl.parameters import DRIVE_SPAN
 
-from .connections import disturb
-from .jit import compiled, subroutine
-from .records import VDD, VM, Circuit, Drive
-from .window import above, confine
+from ..solver.circuit import VDD, VM, Circuit
+from ..solver.connections import disturb
+from ..solver.jit import compiled, subroutine
+from ..solver.network import resistance_behind_switch
+from ..solver.window import above, confine
 
 #: Each level's conductance is this share under the one before.
 _STEP = 0.01
@@ -31,18 +32,29 @@ _LEAST_SHARE = 1e-9
 _REVERSAL = 1e-6
 
 
+class Drive:
+    r_on: float
+    r_on_rise: float
+    v_iov: float
+    #: Zero at full conductance. `fall` is the share of the conductance that the level takes away.
+    level: float
+    fall: float
+    #: The size of the last move, and how many in a row went that way: positive as VDD falls.
+    stride: float
+    run: int
+    discharging: bool
+
+
 @compiled
-def fully_driven(c: Circuit) -> bool:
+def fully_driven(c: Circuit, drive: Drive) -> bool:
     """Whether the switch is `r_on` in both directions."""
-    return c.chip.r_on_rise == 1 or (c.chip.drive.level == 0 and above(c, VDD, DRIVE_SPAN[1]))
+    return drive.r_on_rise == 1 or (drive.level == 0 and above(c, VDD, DRIVE_SPAN[1]))
 
 
 @compiled
-def _channel_voltage(c: Circuit, open_voltage: float, share: float) -> float:
+def _channel_voltage(c: Circuit, drive: Drive, open_voltage: float, share: float) -> float:
     """The voltage across the channels, from what it would be if they carried nothing."""
-    network, resistance = c.network, c.cell.resistance
-    others = c.r1_conductance + network.vm_to_ground + network.vm_to_vdd
-    return open_voltage / (1 + share / c.chip.r_on * resistance / (1 + resistance * others))
+    return open_voltage / (1 + share / drive.r_on * resistance_behind_switch(c))
 
 
 @compiled
@@ -51,10 +63,9 @@ def _share(drive: Drive) -> float:
 
 
 @compiled
-def discharging(c: Circuit, open_vm: float) -> bool:
+def discharging(c: Circuit, drive: Drive, open_vm: float) -> bool:
     """With both FETs on, whether the current is a discharge. The step ends when that changes."""
-    drive = c.chip.drive
-    vm = _channel_voltage(c, open_vm, _share(drive) if drive.discharging else 1.0)
+    vm = _channel_voltage(c, drive, open_vm, _share(drive) if drive.discharging else 1.0)
     if abs(vm) > _REVERSAL:
         drive.discharging = vm > 0
     if drive.discharging:
@@ -65,16 +76,15 @@ def discharging(c: Circuit, open_vm: float) -> bool:
 
 
 @subroutine
-def discharge_share(c: Circuit, open_vm: float, drop: float) -> float:
+def discharge_share(c: Circuit, drive: Drive, open_vm: float, drop: float) -> float:
     """The conductance as a share of 1/`r_on`. The step ends when it must change."""
-    chip, drive = c.chip, c.chip.drive
     vdd, step = c.start.signals[VDD], _STEP * min(c.tolerance, 5.0)
     # The VDD over which the share, with its offset, falls from full to nothing.
-    span = (1 + _OFFSET) * (DRIVE_SPAN[1] - DRIVE_SPAN[0]) / (1 - 1 / chip.r_on_rise)
-    light_limit = min(_LIGHT, chip.i_iov1 * chip.r_on / 2)
+    span = (1 + _OFFSET) * (DRIVE_SPAN[1] - DRIVE_SPAN[0]) / (1 - 1 / drive.r_on_rise)
+    light_limit = min(_LIGHT, drive.v_iov / 2)
     while True:
         share = _share(drive)
-        light = _channel_voltage(c, open_vm - drop, share) < light_limit
+        light = _channel_voltage(c, drive, open_vm - drop, share) < light_limit
         centre, per_level = DRIVE_SPAN[1] - span * drive.fall, span * (1 - drive.fall) * step
         reach = per_level * (_LIGHT_WINDOW if light else _WINDOW)
         floor = centre - reach if share > _LEAST_SHARE else -math.inf

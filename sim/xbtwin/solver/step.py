@@ -2,60 +2,53 @@
 
 import math
 
-from .cell import follow_ramp, linearise_cell
-from .chargers import linearise_charger
-from .chip import linearise_chip, read_comparators
+from .circuit import PACK, PACK_NODE, SOC, TEMPERATURE, TICK, VDD, VDD_NODE, Circuit
 from .connections import reconnect
 from .crossing import find_end
-from .jit import compiled, spliced
-from .loads import linearise_load
-from .network import find_flows, project, select_modes
-from .records import (
-    PACK,
-    PACK_NODE,
-    SIGNALS,
-    SOC,
-    TEMPERATURE,
-    TICK,
-    VDD,
-    VDD_NODE,
-    Circuit,
-    Floats,
-)
+from .jit import address_of, call_kernel, compiled, offset_of, spliced
+from .network import find_flows, project, read_probes, select_modes
 from .solution import evaluate
 from .window import reached, seconds_since
 
+_MEMORY = offset_of(Circuit, "memory")
+
 
 @compiled
-def linearise(c: Circuit, end: int, points: Floats, times: Floats, currents: Floats) -> None:
+def _run_devices(c: Circuit, first: int, end: int) -> None:
+    for index in range(first, end):
+        device = c.devices[index]
+        if c.plugs[device.plug].connected:
+            call_kernel(device.function, address_of(c), address_of(c) + _MEMORY + 8 * device.offset)
+
+
+@spliced
+def linearise(c: Circuit, end: int) -> None:
     """Find each element's linear piece, the signals and the comparators, as of now."""
     if c.tick >= c.next_connection:
         reconnect(c)
-    c.horizon = end
+    c.horizon, c.ramping, c.comparators = end, False, 0
     reached(c, c.next_connection)
     signals = c.start.signals
-    for signal in range(SIGNALS):
-        c.floor[signal], c.ceiling[signal] = -math.inf, math.inf
+    for signal in range(c.signal_count):
+        c.floor[signal], c.ceiling[signal], c.drift[signal] = -math.inf, math.inf, 0.0
+    for branch in range(c.branch_count):
+        c.network.conductance[branch] = c.resistors[branch]
+        c.sources.current[branch] = c.ramps.current[branch] = 0.0
     signals[VDD], signals[PACK] = c.voltage[VDD_NODE], c.voltage[PACK_NODE]
-    signals[TEMPERATURE], signals[SOC] = c.temperature, c.cell.soc
-
-    follow_ramp(c, c.ambient, points)
-    linearise_cell(c, points)
-    c.sources.pack = c.ramps.pack = c.network.across_pack = 0.0
-    for index in range(c.load_count):
-        if c.loads[index].plug.connected:
-            linearise_load(c, c.loads[index], times, currents)
-    for index in range(c.charger_count):
-        if c.chargers[index].plug.connected:
-            linearise_charger(c, c.chargers[index])
-    linearise_chip(c)
+    signals[TEMPERATURE], signals[SOC] = c.temperature, c.soc
+    read_probes(c, c.voltage, 0.0, signals)
+    _run_devices(c, 0, c.first_sensor)
 
     select_modes(c)
-    find_flows(c, c.zeros, c.ramps, c.drift)
-    project(c, c.push_rate)
+    if c.ramping:
+        find_flows(c, c.zeros, c.ramps, c.drift)
+        project(c, c.push_rate)
+    else:
+        for mode in range(c.node_count):
+            c.push_rate[mode] = 0.0
     find_flows(c, c.voltage, c.sources, signals)
     project(c, c.push)
-    c.comparators = read_comparators(c)
+    _run_devices(c, c.first_sensor, c.device_count)
 
 
 @spliced
@@ -86,7 +79,7 @@ def take(c: Circuit, tick: int) -> None:
         for mode in range(c.node_count):
             change += shapes[mode][node] * end.amount[mode]
         c.voltage[node] += change
-    c.temperature, c.cell.soc = end.signals[TEMPERATURE], end.signals[SOC]
+    c.temperature, c.soc = end.signals[TEMPERATURE], end.signals[SOC]
     c.settling = max(c.settling - end.time, 0.0)
     overrun = end.time + seconds_since(c, tick)
     c.fraction = 0.0 if tick == c.horizon else min(max(overrun, 0.0), 0.999999 * TICK)

@@ -1,7 +1,7 @@
 """The limits of a step: every test of a signal or of the time narrows where the step holds."""
 
+from .circuit import TICK, Circuit
 from .jit import compiled
-from .records import TICK, Circuit
 
 #: A step ends this far past a boundary, in the signal's unit, so that the next starts beyond it.
 OVERSHOOT = 1e-11

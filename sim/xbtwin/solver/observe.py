@@ -7,11 +7,8 @@ the run is cut into buckets, each of which keeps the rows where a signal is high
 import math
 from typing import Annotated
 
-from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
-
-from ..vocabulary import TIMED_TRIPS
-from .jit import compiled, subroutine
-from .records import CURRENT, OBSERVED, SOC, TEMPERATURE, TERMINAL, VDD, VM, Circuit, Point
+from .circuit import CURRENT, OBSERVED, R1, SOC, TEMPERATURE, TERMINAL, VDD, Circuit, Point
+from .jit import array_at, compiled, dtype_of, spliced, subroutine
 from .solution import copy_point, enclose, evaluate, indivisible, split, stride
 from .window import now
 
@@ -19,10 +16,9 @@ from .window import now
 SUSTAINED = 0.1
 _BUCKET_ROWS = 2 * OBSERVED + 1
 _VOLTS, _KELVIN, _AMPS, _SHARE_OF_CURRENT = 0.5e-3, 0.02, 1e-7, 1e-3
-_LIMITS = tuple(INPUT_BIT[comparator] for _, comparator in TIMED_TRIPS.values())
-_BOTH_ON = OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
+_MOST_LIMITS = 8
 
-PerLimit = Annotated[list[int], len(_LIMITS)]
+PerLimit = Annotated[list[int], _MOST_LIMITS]
 PerObserved = Annotated[list[float], OBSERVED]
 
 
@@ -37,19 +33,24 @@ class Row:
     outputs: int
 
 
+ROW = dtype_of(Row)
+
+
 class Observer:
     lowest: PerObserved
     highest: PerObserved
     lowest_at: PerObserved
     highest_at: PerObserved
     least_soc: float
-    #: Rule A13: the most that the rise in the switch's resistance added to VM.
-    most_added_drop: float
-    #: The comparators that are past a limit with both FETs on, since when, and the longest spell.
+    #: Input bits that are timed while the outputs `armed` are all high: since when each has been
+    #: high, and its longest interval.
+    limits: PerLimit
+    armed: int
     past: int
     past_since: PerLimit
     longest_past: PerLimit
     power_rating: float
+    still_air: bool
     over_power_for: float
     #: When the power rating was first broken, or NaN.
     over_power_at: float
@@ -60,6 +61,8 @@ class Observer:
     until: float
     inputs: int
     outputs: int
+    #: The address of the trace, and its size.
+    rows: int
     capacity: int
     count: int
     #: Zero while the trace is detailed.
@@ -71,16 +74,12 @@ class Observer:
     bucket: Annotated[list[Row], _BUCKET_ROWS]
 
 
-@compiled
-def observe(c: Circuit, o: Observer, rows: list[Row], inputs: int, outputs: int) -> None:
+@spliced
+def observe(c: Circuit, o: Observer, inputs: int, outputs: int) -> None:
     """Look at the step that ends at `c.right`, and leave `c.right` as it was."""
     left, right, end, began = c.start, c.right, c.right.time, now(c)
     o.least_soc = min(o.least_soc, right.signals[SOC])
-    if c.switch_resistance > c.chip.r_on:
-        channels = max(left.signals[VM], right.signals[VM]) - c.switch_drop
-        added = channels * (1 - c.chip.r_on / c.switch_resistance)
-        o.most_added_drop = max(o.most_added_drop, added)
-    past = inputs if outputs & _BOTH_ON == _BOTH_ON else 0
+    past = inputs if outputs & o.armed == o.armed else 0
     if past != o.past:
         _note_limits(o, past, c.tick)
     skipped = max(c.settling, o.since - began)
@@ -92,7 +91,7 @@ def observe(c: Circuit, o: Observer, rows: list[Row], inputs: int, outputs: int)
     if skipped > 0 or inputs != o.inputs or outputs != o.outputs:
         o.inputs, o.outputs = inputs, outputs
         _note_extremes(o, began, left)
-        _record(c, o, rows, began, left)
+        _record(c, o, began, left)
 
     until = end
     while True:
@@ -105,7 +104,7 @@ def observe(c: Circuit, o: Observer, rows: list[Row], inputs: int, outputs: int)
             until = split(c, left.time, until)
             continue
         _note_power(c, o, began, right)
-        _record(c, o, rows, began, right)
+        _record(c, o, began, right)
         if until >= end:
             return
         until = stride(left.time, until, end)
@@ -143,8 +142,8 @@ def _note_extremes(o: Observer, began: float, point: Point) -> None:
 
 @subroutine
 def _note_limits(o: Observer, past: int, tick: int) -> None:
-    for index in range(len(_LIMITS)):
-        if o.past & _LIMITS[index]:
+    for index in range(_MOST_LIMITS):
+        if o.past & o.limits[index]:
             o.longest_past[index] = max(o.longest_past[index], tick - o.past_since[index])
         else:
             o.past_since[index] = tick
@@ -159,10 +158,10 @@ def _note_power(c: Circuit, o: Observer, began: float, point: Point) -> None:
         power = bounds.least_loss if o.over_power_for >= SUSTAINED else 0.0
     else:
         o.over_power_for = 0.0
-    if c.ambient.first == c.ambient.last:  # then the rise is the loss, averaged by the package
-        rise = point.signals[TEMPERATURE] - c.ambient.value
-        if rise > o.power_rating * c.chip.theta_ja > 0:
-            power = max(power, rise / c.chip.theta_ja)
+    if o.still_air:  # then the rise is the loss, averaged by the package
+        rise = point.signals[TEMPERATURE] - c.heat.ambient
+        if rise > o.power_rating * c.heat.theta > 0:
+            power = max(power, rise / c.heat.theta)
     if power > o.over_power:
         if math.isnan(o.over_power_at):
             o.over_power_at = began + point.time - o.over_power_for
@@ -173,18 +172,19 @@ def _note_power(c: Circuit, o: Observer, began: float, point: Point) -> None:
 def _fill(c: Circuit, o: Observer, time: float, point: Point, row: Row) -> None:
     signals = point.signals
     row.time, row.soc, row.inputs, row.outputs = time, signals[SOC], o.inputs, o.outputs
-    row.cell_current = signals[CURRENT] + c.r1_conductance * (signals[TERMINAL] - signals[VDD])
+    through_r1 = c.network.conductance[R1] * (signals[TERMINAL] - signals[VDD])
+    row.cell_current = signals[CURRENT] + through_r1
     for signal in range(OBSERVED):
         row.signals[signal] = signals[signal]
 
 
 @subroutine
-def _record(c: Circuit, o: Observer, rows: list[Row], began: float, point: Point) -> None:
+def _record(c: Circuit, o: Observer, began: float, point: Point) -> None:
     if o.capacity == 0:
         return
     time = began + point.time if o.count else o.since  # not the nanoseconds of settling later
     if o.bucket_width == 0:
-        _fill(c, o, time, point, rows[o.count])
+        _fill(c, o, time, point, array_at(o.rows, ROW)[o.count])
         o.count += 1
         if 2 * o.count >= o.capacity:
             buckets = (o.capacity - o.count) // _BUCKET_ROWS - 2
@@ -192,7 +192,7 @@ def _record(c: Circuit, o: Observer, rows: list[Row], began: float, point: Point
         return
 
     if time > o.bucket_end:
-        _flush(o, rows)
+        _flush(o)
         o.bucket_end = time + o.bucket_width
     latest = o.bucket[2 * OBSERVED]
     _fill(c, o, time, point, latest)
@@ -206,17 +206,17 @@ def _record(c: Circuit, o: Observer, rows: list[Row], began: float, point: Point
 
 
 @compiled
-def conclude(c: Circuit, o: Observer, rows: list[Row]) -> None:
+def conclude(c: Circuit, o: Observer) -> None:
     """Complete the trace, after the last step has been taken."""
     if c.settling > 0:  # then that step went unseen
         _note_extremes(o, now(c) - c.right.time, c.right)
-        _record(c, o, rows, now(c) - c.right.time, c.right)
+        _record(c, o, now(c) - c.right.time, c.right)
     _note_limits(o, 0, c.tick)
-    _flush(o, rows)
+    _flush(o)
 
 
 @subroutine
-def _flush(o: Observer, rows: list[Row]) -> None:
+def _flush(o: Observer) -> None:
     """Move the bucket's rows to the trace, in order of time."""
     written = -math.inf
     while o.bucket_used and o.count < o.capacity:
@@ -226,6 +226,6 @@ def _flush(o: Observer, rows: list[Row]) -> None:
                 earliest, time = index, o.bucket[index].time
         if time == math.inf:
             break
-        rows[o.count], written = o.bucket[earliest], time
+        array_at(o.rows, ROW)[o.count], written = o.bucket[earliest], time
         o.count += 1
     o.bucket_used = False

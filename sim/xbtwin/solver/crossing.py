@@ -1,7 +1,7 @@
 """Finding the first time at which any signal leaves its window, however briefly."""
 
+from .circuit import Circuit
 from .jit import compiled, subroutine
-from .records import SIGNALS, Circuit
 from .solution import copy_point, enclose, evaluate, indivisible, monotonic, split, stride
 from .window import OVERSHOOT
 
@@ -19,7 +19,7 @@ def find_end(c: Circuit, end: float) -> None:
         evaluate(c, until, right)
         enclose(c, left, right)
         crossed = doubtful = False
-        for signal in range(SIGNALS):
+        for signal in range(c.signal_count):
             if _outside(c, signal, bounds.low[signal], bounds.high[signal]):
                 crossed |= _outside(c, signal, right.signals[signal], right.signals[signal])
                 doubtful |= not monotonic(c, left, right, signal)
@@ -28,7 +28,7 @@ def find_end(c: Circuit, end: float) -> None:
         if doubtful and not indivisible(left.time, until):
             until = split(c, left.time, until)
         elif crossed:
-            for signal in range(SIGNALS):
+            for signal in range(c.signal_count):
                 if _outside(c, signal, right.signals[signal], right.signals[signal]):
                     _land(c, signal, left.time, left.signals[signal])
             return

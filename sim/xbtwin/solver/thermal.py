@@ -1,9 +1,9 @@
-"""Rule A7: the junction temperature, as the switch loss through one thermal pole."""
+"""The junction temperature, as the loss in the switch through one thermal pole (rule A7)."""
 
 import math
 
+from .circuit import TEMPERATURE, VM, Circuit, Point
 from .jit import compiled
-from .records import TEMPERATURE, VM, Circuit, Point
 
 #: A mode that changes by less than this share over the step counts as a straight line.
 _STRAIGHT = 1e-3
@@ -15,7 +15,7 @@ _BRIEF = 8.0
 
 @compiled
 def switch_loss(c: Circuit, vm: float) -> float:
-    return c.switch_conductance * vm * (vm - c.switch_drop)
+    return c.heat.conductance * vm * (vm - c.heat.drop)
 
 
 @compiled
@@ -37,8 +37,8 @@ def _filtered(age: float, left: float, exponent: float, end: float) -> tuple[flo
 @compiled
 def junction_temperature(c: Circuit, point: Point) -> float:
     """The exact convolution, with VM as a line plus exponentials, up to `point`."""
-    modes, time, drop = c.modes[c.slot], point.time, c.switch_drop
-    age = time / c.chip.tau_thermal
+    modes, time, drop = c.modes[c.slot], point.time, c.heat.drop
+    age = time / c.heat.tau
     closed = _closing(age)
     if age < 1e-2:
         of_ramp = age * (1 / 2 - age * (1 / 6 - age * (1 / 24 - age / 120)))
@@ -46,9 +46,9 @@ def junction_temperature(c: Circuit, point: Point) -> float:
     else:
         of_ramp = 1 - closed / age
         of_square = 1 - 2 * of_ramp / age
-    unheated = c.temperature + (c.ambient.value - c.temperature) * closed
-    unheated += c.ambient.rate * time * of_ramp
-    gain = c.chip.theta_ja * c.switch_conductance
+    unheated = c.temperature + (c.heat.ambient - c.temperature) * closed
+    unheated += c.heat.ambient_rate * time * of_ramp
+    gain = c.heat.theta * c.heat.conductance
     if gain == 0:
         return unheated
 
@@ -63,7 +63,7 @@ def junction_temperature(c: Circuit, point: Point) -> float:
             first -= amplitude
             last -= amplitude * point.decay[mode]
             heating = gain * abs(amplitude) * (abs(amplitude) + scale)
-            if heating < _NEGLIGIBLE * max(1.0, -rate * min(time, c.chip.tau_thermal)):
+            if heating < _NEGLIGIBLE * max(1.0, -rate * min(time, c.heat.tau)):
                 amplitude = 0.0
         amplitudes[mode] = amplitude
         transients |= amplitude != 0
@@ -89,7 +89,7 @@ def bound_temperature(c: Circuit, left: Point, right: Point) -> None:
     """Add the temperature to `c.bounds`, which already holds VM's."""
     modes, bounds, width = c.modes[c.slot], c.bounds, right.time - left.time
     least, most, kick = 0.0, 0.0, 0.0
-    if c.switch_conductance > 0:
+    if c.heat.conductance > 0:
         first, last, sag, area = left.signals[VM], right.signals[VM], 0.0, 0.0
         for mode in range(c.node_count):
             rate, weight = modes.rate[mode], modes.signals[mode][VM]
@@ -103,16 +103,16 @@ def bound_temperature(c: Circuit, left: Point, right: Point) -> None:
                 sag += abs(weight * (right.speed[mode] - left.speed[mode])) * width / 4
         low, high = min(first, last) - sag, max(first, last) + sag
         most = max(switch_loss(c, low), switch_loss(c, high))
-        if (low - c.switch_drop) * (high - c.switch_drop) > 0:
+        if (low - c.heat.drop) * (high - c.heat.drop) > 0:
             least = max(0.0, min(switch_loss(c, low), switch_loss(c, high)))
         reach = max(max(-bounds.low[VM], bounds.high[VM]), max(-low, high))
-        kick = area * c.switch_conductance * 2 * reach * c.chip.theta_ja / c.chip.tau_thermal
+        kick = area * c.heat.conductance * 2 * reach * c.heat.theta / c.heat.tau
 
     # The temperature heads for a target that lies between these two.
-    ambient, warming = c.ambient.value + c.ambient.rate * left.time, c.ambient.rate * width
-    coolest = ambient + min(warming, 0.0) + c.chip.theta_ja * least
-    hottest = ambient + max(warming, 0.0) + c.chip.theta_ja * most
-    closed = _closing(width / c.chip.tau_thermal)
+    ambient, warming = c.heat.ambient + c.heat.ambient_rate * left.time, c.heat.ambient_rate * width
+    coolest = ambient + min(warming, 0.0) + c.heat.theta * least
+    hottest = ambient + max(warming, 0.0) + c.heat.theta * most
+    closed = _closing(width / c.heat.tau)
     before, after = left.signals[TEMPERATURE], right.signals[TEMPERATURE]
     low = min(before + min(coolest - before, 0.0) * closed - kick, after)
     high = max(before + max(hottest - before, 0.0) * closed + kick, after)

@@ -1,0 +1,34 @@
+"""The things in a circuit, one to a file: its table in a scenario, and its part in the solver."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from .. import limits
+from ..fields import Table
+from .base import Element
+from .bypass import Bypass
+from .cell import Cell
+from .charger import Charger
+from .load import Load
+from .protector import Protector
+
+
+class Elements(Table):
+    """The list of elements, in the order in which they are built."""
+
+    cell: Cell
+    protector: Protector = Field(default_factory=Protector)
+    load: Annotated[tuple[Load, ...], Field(max_length=limits.MAX_LOADS)] = ()
+    charger: Annotated[tuple[Charger, ...], Field(max_length=limits.MAX_CHARGERS)] = ()
+    bypass: Annotated[tuple[Bypass, ...], Field(max_length=limits.MAX_BYPASSES)] = ()
+
+    def elements(self) -> Iterator[tuple[str, Element]]:
+        """Each element, and its path in the file, such as "load.0"."""
+        for key in Elements.__annotations__:
+            found = getattr(self, key)
+            if isinstance(found, tuple):
+                yield from ((f"{key}.{index}", each) for index, each in enumerate(found))
+            elif found is not None:
+                yield key, found

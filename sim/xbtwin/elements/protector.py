@@ -1,0 +1,111 @@
+"""The protector's pins: its supply through R1 and C1, and its pull resistors (rules A2 and A4)."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import Field
+
+from xbtwin_rtl.errors import InputError, suggest
+from xbtwin_rtl.parameters import HYSTERESIS, PARAMETERS
+from xbtwin_rtl.part import Corner
+from xbtwin_rtl.ports import OUTPUT_BIT
+
+from ..fields import FieldError, Ohms, one_of, ranged, read_parameter, reading
+from ..solver.circuit import CHIP, PACK_NODE, PULL_UP, R1, SWITCH, VDD, VDD_NODE, Circuit
+from ..solver.netlist import Netlist
+from ..solver.window import above
+from .base import Element, Pack
+from .comparators import build_comparators
+from .current import FADE_VOLTAGE
+from .switch import build_switch
+
+# Stand-ins for a part that is left out, which keep every equation finite.
+_LEAST_R1, _LEAST_C1 = 1e-3, 1e-12
+_PULL_UP, _PULL_DOWN = OUTPUT_BIT["pull_up"], OUTPUT_BIT["pull_down"]
+_POWER_DOWN = OUTPUT_BIT["power_down"]
+
+
+def _read_override(table: object) -> dict[str, float]:
+    if not isinstance(table, Mapping):
+        raise InputError('must be a table. Write override = { t_short = "50 us" }.')
+    values = {}
+    for name, value in table.items():
+        if name not in PARAMETERS:
+            raise FieldError(name, f"not a parameter. {suggest(name, PARAMETERS)}")
+        try:
+            values[name] = read_parameter(name, value)
+        except InputError as error:
+            raise FieldError(name, str(error)) from None
+    return values
+
+
+_OVERRIDE_SCHEMA = {
+    "type": "object",
+    "additionalProperties": False,
+    "properties": {
+        name: {
+            **(ranged(unit, lowest, highest).schema if unit else {"type": "boolean"}),
+            "description": meaning,
+        }
+        for name, (unit, meaning, lowest, highest) in PARAMETERS.items()
+    },
+}
+_Override = Annotated[dict[str, float], reading(_read_override, _OVERRIDE_SCHEMA)]
+
+
+class Protector(Element):
+    """The chip's surroundings, and which chip of the batch it is."""
+
+    r1: Ohms = 100.0
+    """The resistor from the cell to VDD."""
+    c1: Annotated[float, reading(ranged("F", 0, 1))] = 100e-9
+    """The capacitor from VDD to GND."""
+    first_connection: Annotated[str, one_of("active", "locked")] = "active"
+    """Start "active", or "locked" as a cell just connected may."""
+    corner: Annotated[Corner, one_of("min", "typ", "max")] = "typ"
+    """Take every tabled limit from the "min", "typ" or "max" column."""
+    override: _Override = Field(default={})
+    """Parameter values, which may leave the datasheet's range."""
+
+    def build(self, net: Netlist, name: str, pack: Pack) -> None:
+        r1 = max(self.r1, _LEAST_R1)
+        net.plug("r1", branch=R1, resistance=r1)
+        net.circuit["network"]["capacitance"][VDD_NODE] = max(self.c1, _LEAST_C1)
+        record = net.device(name, linearise)
+        for key in Pins.__annotations__:
+            record[key] = pack.values[key]
+        build_switch(net, pack.values)
+        build_comparators(net, pack.values)
+        self._settle(net, pack, r1)
+
+    def _settle(self, net: Netlist, pack: Pack, r1: float) -> None:
+        """The voltages with nothing attached, and only the chip's own current flowing."""
+        circuit, current = net.circuit, pack.values["i_ope"]
+        emf, series = circuit["polarity"] * pack.rest_voltage, circuit["network"]["resistance"]
+        vdd = emf - (series + r1) * current
+        if vdd < FADE_VOLTAGE:
+            vdd = emf / (1 + (series + r1) * current / FADE_VOLTAGE)
+        terminal = emf - (emf - vdd) * series / (series + r1)
+        circuit["supplied"] = supplied = vdd >= pack.values["v_min"] + HYSTERESIS
+        locked = supplied and self.first_connection == "locked"
+        circuit["voltage"][VDD_NODE] = vdd
+        circuit["voltage"][PACK_NODE] = terminal - vdd if locked else terminal
+
+
+class Pins:
+    i_ope: float
+    i_pdn: float
+    r_vmd: float
+    r_vms: float
+
+
+def linearise(c: Circuit, chip: Pins) -> None:
+    supply_current = chip.i_pdn if c.controls & _POWER_DOWN else chip.i_ope
+    if above(c, VDD, FADE_VOLTAGE):
+        c.sources.current[CHIP] += supply_current
+    else:  # or it would drive a flat cell negative
+        c.network.conductance[CHIP] += supply_current / FADE_VOLTAGE
+    if c.controls & _PULL_UP:
+        c.network.conductance[PULL_UP] += 1 / chip.r_vmd
+    if c.controls & _PULL_DOWN:
+        c.network.conductance[SWITCH] += 1 / chip.r_vms

@@ -1,0 +1,82 @@
+"""Marking functions for compilation, and records whose fields have names in the compiled code.
+
+Nothing here imports Numba, which is needed only when `kernel` finds no compiled copy.
+"""
+
+import functools
+import typing
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+F = TypeVar("F", bound=Callable[..., Any])
+#: A NumPy record, as Python sees it.
+Record = Any
+#: Every function that compiled code may call, with its options for Numba.
+MARKED: dict[Callable[..., Any], dict[str, Any]] = {}
+FLOAT, INT = np.dtype(np.float64), np.dtype(np.int64)
+
+
+def compiled(function: F) -> F:
+    """Compile `function` into the compiled functions that call it."""
+    MARKED[function] = {"forceinline": True}
+    return function
+
+
+def subroutine(function: F) -> F:
+    """As `compiled`, for a large function that is called rarely or from many places."""
+    MARKED[function] = {}
+    return function
+
+
+def spliced(function: F) -> F:
+    """As `compiled`, for a thin layer over large functions, which would be compiled once more."""
+    MARKED[function] = {"inline": "always"}
+    return function
+
+
+def array_at(address: int, kind: np.dtype[Any]) -> Any:
+    """The array at `address`. Whoever gave the address keeps the array alive."""
+    raise NotImplementedError("only in compiled code")
+
+
+def address_of(record: object) -> int:
+    raise NotImplementedError("only in compiled code")
+
+
+def call_kernel(function: int, first: int, second: int) -> int:
+    """Call what `kernel.address` gave, with the addresses of its two records."""
+    raise NotImplementedError("only in compiled code")
+
+
+def call_c(function: int, first: int, second: int, third: int, fourth: int) -> int:
+    """Call a C function whose arguments and result are 64-bit integers."""
+    raise NotImplementedError("only in compiled code")
+
+
+@functools.cache
+def dtype_of(kind: Any) -> np.dtype[Any]:
+    """The NumPy layout of a class of annotations. `Annotated[list[T], n]` is an array of n T's.
+
+    Each field starts a 64-bit word, so that records can be copied and compared word by word.
+    """
+    if kind in (float, int, bool):
+        return np.dtype({float: np.float64, int: np.int64, bool: np.bool_}[kind])
+    if typing.get_origin(kind) is typing.Annotated:
+        item, *shape = typing.get_args(kind)
+        for _ in shape:
+            (item,) = typing.get_args(item)
+        return np.dtype((dtype_of(item), tuple(shape)))
+    formats = [dtype_of(field) for field in kind.__annotations__.values()]
+    *offsets, size = np.cumsum([0] + [-(-each.itemsize // 8) * 8 for each in formats]).tolist()
+    names = list(kind.__annotations__)
+    return np.dtype(
+        {"names": names, "formats": formats, "offsets": offsets, "itemsize": size}, align=True
+    )
+
+
+def offset_of(kind: type, field: str) -> int:
+    """In bytes."""
+    fields: Any = dtype_of(kind).fields
+    return int(fields[field][1])
