@@ -1,16 +1,13 @@
 """The exported files, under the tools that their users have."""
 
 import dataclasses
-import os
-import subprocess
 import sys
 
 import pytest
 
+from export.tools import run, simulate, write
 from support import need_tool, need_verilator
-from xbtwin_fpga.verilator import verilator_root
 from xbtwin_rtl import PARTS, Protector
-from xbtwin_rtl.export import export_files
 from xbtwin_rtl.part import Row
 from xbtwin_rtl.verilog import to_verilog
 from xbtwin_rtl.yowasp import run_tool
@@ -22,35 +19,6 @@ def with_cycles(*cycles):
     rows = {name: Row(None, count / 1e5, None) for name, count in zip(names, cycles, strict=True)}
     part = PARTS["XB3306D"]
     return Protector(dataclasses.replace(part, rows={**part.rows, **rows}), 1e5)
-
-
-def write(folder, protector, old="", new=""):
-    files = export_files(protector)
-    assert old in files["xb_protector.v"]
-    files["xb_protector.v"] = files["xb_protector.v"].replace(old, new)
-    for name, text in files.items():
-        (folder / name).write_text(text, encoding="utf-8")
-
-
-def run(folder, *command):
-    root = verilator_root()
-    path = os.pathsep.join([str(root / "bin")] * bool(root) + [os.environ["PATH"]])
-    return subprocess.run(
-        command,
-        cwd=folder,
-        env=os.environ | {"PATH": path, "XDG_CACHE_HOME": str(folder)},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
-
-
-def simulate(folder, standard="-g2005", bench="xb_protector_tb.v"):
-    need_tool("iverilog")
-    built = run(folder, "iverilog", standard, "-Wall", "-o", "tb", bench, "xb_protector.v")
-    assert (built.returncode, built.stdout) == (0, "")
-    done = run(folder, "vvp", "tb")
-    return done.returncode, done.stdout.strip()
 
 
 @pytest.mark.parametrize("part", PARTS)

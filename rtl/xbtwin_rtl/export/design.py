@@ -92,7 +92,8 @@ class Design:
 
     def _flatten(self, name: str, fragment: Fragment) -> Iterator[Block]:
         prefix = f"{name}_" if name else ""
-        source = next(origin for origin in fragment.origins if not hasattr(origin, "_transforms_"))
+        source = fragment.origins[0]
+        source = getattr(source, "_elaboratable_", source)  # inside `ResetInserter` and its like
         if isinstance(source, wiring.Component):
             for _, member, value in source.signature.flatten(source):
                 signal = Value.cast(value)

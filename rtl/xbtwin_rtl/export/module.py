@@ -210,9 +210,20 @@ class _Writer:
         clear = [f"{self._register(signal)} <= {self._init(signal)};" for signal in resettable]
         # Synthesis recognises an asynchronous reset only as a condition of its own.
         arms: list[_Arm] = [(test, clear) for test in (resets if edges else [" || ".join(resets)])]
-        if isinstance(statements[0], Switch) and len(statements) == 1:
-            return self._always([*arms, *self._arms(statements[0])], edges)
-        return self._always([*arms, (None, self._statements(statements))], edges)
+        logic = self._only_arms(statements)
+        if not edges and [test for test, _ in logic] == ["tick"]:
+            # An iCE40 flip-flop resets only while it is enabled. Written that way round, the whole
+            # core shares one enable, which saves a dozen cells.
+            ((_, body, _),) = _branches(statements[0])
+            enable = " || ".join(["tick", *resets])
+            return self._always([(enable, _choice([*arms, *self._only_arms(body)]))])
+        return self._always([*arms, *logic], edges)
+
+    def _only_arms(self, statements: Sequence[Statement]) -> list[_Arm]:
+        """What follows the reset in an `if`: a lone choice goes on as `else if`."""
+        if len(statements) == 1 and isinstance(statements[0], Switch):
+            return self._arms(statements[0])
+        return [(None, self._statements(statements))]
 
     def _is_reset(self, statement: Statement, registers: int) -> bool:
         """Whether `statement` is what `ResetInserter` appends: it restores every register."""
