@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from .lazy import on_demand
 
 if TYPE_CHECKING:
-    from .catalogue import PARTS, get_part
+    from .catalogue import CATALOGUE, PARTS, get_part
     from .core import ProtectorCore
     from .delays import Delays, delay_cycles
     from .errors import InputError, ToolError, XbtwinError
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .soc.options import Adc, Wishbone
 
 __all__ = [
+    "CATALOGUE",
     "COMPARATORS",
     "PARTS",
     "Adc",
@@ -34,7 +35,7 @@ __all__ = [
 __getattr__ = on_demand(
     __name__,
     {
-        ".catalogue": ("PARTS", "get_part"),
+        ".catalogue": ("CATALOGUE", "PARTS", "get_part"),
         ".core": ("ProtectorCore",),
         ".delays": ("Delays", "delay_cycles"),
         ".errors": ("InputError", "ToolError", "XbtwinError"),

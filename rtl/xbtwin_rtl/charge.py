@@ -7,8 +7,7 @@ from amaranth.lib import enum
 from amaranth.lib.wiring import In, Out
 
 from .ports import ChargeRule
-from .side import Side
-from .timer import Timer
+from .side import Side, choose
 
 
 class Charge(enum.Enum, shape=2):  # type: ignore[call-arg]
@@ -27,41 +26,50 @@ class ChargeSide(Side):
     zero_volt : In(1)
         The condition of rule D9 holds.
     lost : Out(1)
-        The state register holds the one code that is no state.
+        The state register holds a code that is no state of this part.
     """
+
+    DELAYS = ("t_cu", "t_choc", "t_off_cu", "t_off_choc")
 
     def __init__(self, settings: SimpleNamespace, explain: bool) -> None:
         members = {"both_on": In(1), "zero_volt": In(1), "lost": Out(1)}
-        super().__init__(members, Charge.ON, ChargeRule.RESET, explain)
-        self.t_cu = Timer(settings.t_cu)
-        self.t_choc = Timer(settings.t_choc)
+        super().__init__(members, Charge.ON, ChargeRule.RESET, settings, explain)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.t_cu = t_cu = self.t_cu
-        m.submodules.t_choc = t_choc = self.t_choc
         sense, state, go, C, Rule = self.sense, self.state, self.go, Charge, ChargeRule
+        has = self._settings
+        overcharged = state == C.OVERCHARGE
+        overcurrent = choose(has.charge_overcurrent, state == C.OVERCURRENT)
 
-        m.d.comb += [
-            t_cu.condition.eq(sense.vdd_above_cu),
-            t_choc.condition.eq(sense.vm_below_cha & self.both_on & ~sense.vdd_low),  # C3, T2
-        ]
+        too_much = choose(has.separate_choc, sense.vm_below_choc, sense.vm_below_cha)
+        # Where 0 V charging is allowed, a flat cell takes its charge through a diode.
+        not_flat = ~sense.vdd_low & choose(has.separate_choc, ~sense.vdd_below_dl, 1)
+        abnormal = too_much & self.both_on & choose(has.zero_volt_barred, 1, not_flat)
+        t_cu = self.elapsed(m, "t_cu", sense.vdd_above_cu)
+        t_choc = self.elapsed(m, "t_choc", choose(has.charge_overcurrent, abnormal))  # C3, T2
+
         load_draws = Signal()
         m.d.comb += load_draws.eq(sense.vm_above_iov & ~sense.vdd_above_cu)
+        fell = sense.vdd_below_cl & choose(has.charger_holds, ~sense.vm_below_hold, 1)
+        relieved = overcharged & (fell | load_draws) & self.rested(m, "t_off_cu", overcharged)
+        gone = ~choose(has.charger_holds, sense.vm_below_hold, too_much)
+        gone &= self.rested(m, "t_off_choc", overcurrent)
 
-        with m.If(t_cu.elapsed):  # C1
+        with m.If(t_cu):  # C1
             m.d.comb += go(C.OVERCHARGE, Rule.OVERCHARGE)
-        with m.Elif((state == C.OVERCHARGE) & (sense.vdd_below_cl | load_draws)):  # C2
-            m.d.comb += go(C.ON, Mux(sense.vdd_below_cl, Rule.VDD_FELL, Rule.LOADED))
-        with m.Elif((state == C.ON) & t_choc.elapsed):  # C3
+        with m.Elif(relieved):  # C2
+            m.d.comb += go(C.ON, Mux(fell, Rule.VDD_FELL, Rule.LOADED))
+        with m.Elif((state == C.ON) & t_choc):  # C3
             m.d.comb += go(C.OVERCURRENT, Rule.OVERCURRENT)
-        with m.Elif((state == C.OVERCURRENT) & (~sense.vm_below_cha | self.zero_volt)):  # C4
-            m.d.comb += go(C.ON, Mux(sense.vm_below_cha, Rule.ZERO_VOLT, Rule.CHARGER_GONE))
+        with m.Elif(overcurrent & (gone | self.zero_volt)):  # C4
+            m.d.comb += go(C.ON, Mux(gone, Rule.CHARGER_GONE, Rule.ZERO_VOLT))
         with m.Elif(self.lost):  # T3: as after reset
             m.d.comb += go(C.ON, Rule.RESET)
         with m.Else():
             m.d.comb += go(state, self.rule)
 
-        m.d.comb += self.lost.eq(state.as_value().all())
-        self.advance(m, (t_cu, t_choc))
+        code = state.as_value()
+        m.d.comb += self.lost.eq(choose(has.charge_overcurrent, code.all(), code[1]))
+        self.advance(m)
         return m

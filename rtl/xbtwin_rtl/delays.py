@@ -1,4 +1,4 @@
-"""The core's six delays, and the one place where seconds become clock cycles."""
+"""The core's delays, and the one place where seconds become clock cycles."""
 
 from collections.abc import Mapping
 from typing import Generic, NamedTuple, TypeVar
@@ -25,17 +25,24 @@ class Delays(NamedTuple, Generic[T]):
     t_release: T
 
 
-#: The name of every delay that the core has.
-DELAYS = Delays._fields
+#: The name of every delay that the core has: those of the XySemi parts, then the least off-times.
+DELAYS = (*Delays._fields, "t_off", "t_off_cu", "t_off_choc")
+
+
+def to_cycles(name: str, seconds: float, clock: float = REFERENCE_CLOCK) -> int:
+    """The delay `name` as the nearest whole number of cycles of `clock` hertz."""
+    if (cycles := int(seconds * clock + 0.5)) < 1:
+        raise InputError(
+            f"{name}: {format_si(seconds, 's')} is less than one cycle of the "
+            f"{format_si(clock, 'Hz')} clock. Make it at least {format_si(1 / clock, 's')}."
+        )
+    return cycles
 
 
 def delay_cycles(seconds: Mapping[str, float], clock: float = REFERENCE_CLOCK) -> Delays[int]:
-    """Each delay in `seconds` as the nearest whole number of cycles of `clock` hertz."""
-    cycles = {name: int(seconds[name] * clock + 0.5) for name in Delays._fields}
-    for name, count in cycles.items():
-        if count < 1:
-            raise InputError(
-                f"{name}: {format_si(seconds[name], 's')} is less than one cycle of the "
-                f"{format_si(clock, 'Hz')} clock. Make it at least {format_si(1 / clock, 's')}."
-            )
-    return Delays(**cycles)
+    """Each delay in `seconds` as the nearest whole number of cycles of `clock` hertz.
+
+    A part with no charge overcurrent has no `t_choc`. It is then one cycle, and has no effect.
+    """
+    seconds = {"t_choc": 1 / clock, **seconds}
+    return Delays(*(to_cycles(name, seconds[name], clock) for name in Delays._fields))

@@ -7,8 +7,7 @@ from amaranth.lib import enum
 from amaranth.lib.wiring import In, Out
 
 from .ports import DischargeRule
-from .side import Side
-from .timer import Timer
+from .side import Side, choose
 
 
 class Discharge(enum.Enum, shape=3):  # type: ignore[call-arg]
@@ -38,26 +37,22 @@ class DischargeSide(Side):
         The discharge FET is on now.
     lock : In(1)
         Go to locked, whatever else holds.
+    overcharged : In(1)
+        The charge side is in overcharge.
     zero_volt : Out(1)
         The condition of rule D9 holds.
     """
 
+    DELAYS = ("t_dl", "t_iov", "t_short", "t_release", "t_off")
+
     def __init__(self, settings: SimpleNamespace, explain: bool) -> None:
-        members = {"fet_on": In(1), "lock": In(1), "zero_volt": Out(1)}
-        super().__init__(members, Discharge.LOCKED, DischargeRule.RESET, explain)  # D11
-        self._settings = settings
-        self.t_dl = Timer(settings.t_dl)
-        self.t_iov = Timer(settings.t_iov)
-        self.t_short = Timer(settings.t_short)
-        self.t_release = Timer(settings.t_release)
+        members = {"fet_on": In(1), "lock": In(1), "overcharged": In(1), "zero_volt": Out(1)}
+        super().__init__(members, Discharge.LOCKED, DischargeRule.RESET, settings, explain)  # D11
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.t_dl = t_dl = self.t_dl
-        m.submodules.t_iov = t_iov = self.t_iov
-        m.submodules.t_short = t_short = self.t_short
-        m.submodules.t_release = t_release = self.t_release
         sense, state, go, D, Rule = self.sense, self.state, self.go, Discharge, DischargeRule
+        has = self._settings
 
         on = state == D.ON
         asleep = state == D.POWER_DOWN
@@ -65,6 +60,8 @@ class DischargeSide(Side):
         locked = state == D.LOCKED
         charger = sense.vm_below_cha
         overloaded = sense.vm_above_iov | sense.current_above_short
+        flat_on_charge = sense.vdd_low & charger & sense.pack_above_0cha
+        vm_high = choose(has.sleep_needs_vm, sense.vm_above_pd, 1)
         tripped = Signal()
         flat = Signal()
         watched = Signal()  # for overdischarge
@@ -74,20 +71,24 @@ class DischargeSide(Side):
             tripped.eq(one_of(state, D.OVERCURRENT, D.SHORT_CIRCUIT)),
             flat.eq(one_of(state, D.OVERDISCHARGE, D.WOKEN)),
             watched.eq(on | tripped | locked),  # D4
-            self.zero_volt.eq(sense.vdd_low & charger & sense.pack_above_0cha),  # D9
-            t_dl.condition.eq(sense.vdd_below_dl),  # D4
-            # T2: only a FET that is on starts a current delay.
-            t_iov.condition.eq(self.fet_on & sense.vm_above_iov & ~sense.vdd_above_cu),  # D1
-            t_short.condition.eq(self.fet_on & overloaded),  # D2
-            t_release.condition.eq(tripped & sense.vm_below_rlv),  # D3
+            self.zero_volt.eq(choose(has.zero_volt_barred, 0, flat_on_charge)),  # D9
             recovers.eq(
                 flat & charger  # D7
                 | (state == D.WOKEN) & sense.vdd_above_dr  # D7
-                | (flat | asleep) & sense.vdd_above_dr & self._settings.self_recovery  # D8
+                | (flat | asleep) & sense.vdd_above_dr & has.self_recovery  # D8
                 | charging & sense.vdd_above_dr  # D10
                 | locked & ~sense.vm_above_iov  # D11
             ),
         ]
+
+        # T2: the current delays run only while the FET is on.
+        armed = self.fet_on & choose(has.short_masked, ~self.overcharged, 1)
+        t_dl = self.elapsed(m, "t_dl", sense.vdd_below_dl)  # D4
+        t_iov = self.elapsed(m, "t_iov", armed & sense.vm_above_iov & ~sense.vdd_above_cu)  # D1
+        t_short = self.elapsed(m, "t_short", armed & overloaded)  # D2
+        t_release = self.elapsed(m, "t_release", tripped & sense.vm_below_rlv)  # D3
+        rested = self.rested(m, "t_off", state != D.ON)
+        may_recover = choose(has.least_off_time, rested | locked, 1)  # reset is no trip
 
         recovery = Mux(state == D.WOKEN, Rule.WOKEN_AND_RISEN, Rule.SELF_RECOVERY)
         recovery = Mux(flat & charger, Rule.CHARGER, recovery)
@@ -97,24 +98,24 @@ class DischargeSide(Side):
             m.d.comb += go(D.LOCKED, Rule.RESET)
         with m.Elif(self.zero_volt):  # D9
             m.d.comb += go(D.ZERO_VOLT_CHARGE, Rule.ZERO_VOLT)
-        with m.Elif(watched & t_dl.elapsed):  # D4
+        with m.Elif(watched & t_dl):  # D4
             m.d.comb += go(D.OVERDISCHARGE, Rule.OVERDISCHARGE)
-        with m.Elif(on & t_short.elapsed & sense.current_above_short):  # D2
+        with m.Elif(on & t_short & sense.current_above_short):  # D2
             m.d.comb += go(D.SHORT_CIRCUIT, Rule.SHORT_CIRCUIT)
-        with m.Elif(on & t_iov.elapsed):  # D1
+        with m.Elif(on & t_iov):  # D1
             m.d.comb += go(D.OVERCURRENT, Rule.OVERCURRENT)
-        with m.Elif(t_release.elapsed):  # D3
+        with m.Elif(t_release & rested):  # D3
             m.d.comb += go(D.ON, Rule.LOAD_GONE)
-        with m.Elif(recovers & ~sense.vdd_below_dl):  # D12
+        with m.Elif(recovers & ~sense.vdd_below_dl & may_recover):  # D12
             m.d.comb += go(D.ON, recovery)
         with m.Elif(charging & ~charger):  # D10
             m.d.comb += go(D.OVERDISCHARGE, Rule.ZERO_VOLT_LEFT)
         with m.Elif(asleep & sense.pack_awake):  # D6
             m.d.comb += go(D.WOKEN, Rule.WAKE)
-        with m.Elif(flat & sense.vm_above_pd & ~sense.pack_awake):  # D5
+        with m.Elif(flat & vm_high & ~sense.pack_awake):  # D5
             m.d.comb += go(D.POWER_DOWN, Rule.POWER_DOWN)
         with m.Else():
             m.d.comb += go(state, self.rule)
 
-        self.advance(m, (t_dl, t_iov, t_short, t_release))
+        self.advance(m)
         return m

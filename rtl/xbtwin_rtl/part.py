@@ -1,59 +1,30 @@
-"""A part: its tabled rows, completed by derived and assumed ones, and their values in one run."""
+"""A part: its datasheet's rows, with derived and assumed ones, and their values in a run."""
 
 import math
 import unicodedata
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 from .errors import InputError, suggest
 from .notation import format_si
+from .options import OPTIONS, options_of
 from .parameters import PARAMETERS
+from .rows import ACROSS_MAKERS, Derivation, Drift, derivations, derived_row
+from .rows import ACTS_THROUGH as ACTS_THROUGH
+from .rows import Corner as Corner
+from .rows import Row as Row
 
-Source = Literal["datasheet", "derived", "assumed"]
-Corner = Literal["min", "typ", "max"]
-
-
-class Row(NamedTuple):
-    """One row of a table, in SI units, with None where there is no figure.
-
-    An assumed row's `min` and `max` are the range thought plausible. `note` is the test condition
-    of a tabled row, the formula of a derived one and the basis of an assumed one.
-    """
-
-    min: float | None
-    typ: float | None
-    max: float | None
-    note: str = ""
-    source: Source = "datasheet"
-
-
-Rows = Mapping[str, Row]
-
-
-class Derivation(NamedTuple):
-    """How to work out a parameter that has no row. The formula is monotonic in each input."""
-
-    target: str
-    inputs: tuple[str, ...]
-    formula: Callable[..., float]
-    text: str
-
-
-#: In order of preference.
-DERIVATIONS = (
-    Derivation("v_cha", ("i_choc", "r_on"), lambda i, r: -i * r, "−i_choc × r_on"),
-    Derivation("v_rlv", ("i_rov1", "r_vms"), lambda i, r: i * r, "i_rov1 × r_vms"),
-    Derivation("v_rlv", ("i_iov1", "r_on"), lambda i, r: i * r, "i_iov1 × r_on"),
-    Derivation("t_choc", ("t_cu",), lambda t: t, "t_cu"),
-    Derivation("v_iov", ("i_iov1", "r_on"), lambda i, r: i * r, "i_iov1 × r_on"),
-    Derivation("v_short", ("i_short", "r_on"), lambda i, r: i * r, "i_short × r_on"),
-)
-#: Currents that act only through the voltage derived from them.
-ACTS_THROUGH = {"i_choc": DERIVATIONS[0], "i_rov1": DERIVATIONS[1]}
-
-#: The parameters that a part may do without.
-OPTIONAL = ("i_short_low", *ACTS_THROUGH)
+#: The ambient temperatures, in °C, at which the limits for 25 °C are taken to hold.
+ROOM = (20.0, 30.0)
+#: Parameters of a switch inside the chip, and what takes their place when the FETs are outside.
+_INSIDE_ONLY = {
+    "i_iov1": "v_iov",
+    "i_short": "v_short",
+    "i_choc": "v_choc",
+    "i_rov1": "v_rlv",
+} | dict.fromkeys(("i_short_low", "r_on_rise", "theta_ja", "tau_thermal", *OPTIONS["thermal_trip"]))
+#: A chip has one of each pair.
+_EITHER_OR = (("v_rlv", "v_rlv_vdd"), ("i_rov1", "v_rlv_vdd"), ("r_vms", "i_vms"))
 
 
 def printable(text: str) -> str:
@@ -73,13 +44,20 @@ def part_name(text: str) -> str:
 
 @dataclass(frozen=True)
 class Part:
-    """A protector. `rows` holds every parameter it has, `ratings` its absolute maxima."""
+    """A protector. `rows` holds every parameter it has, `ratings` its absolute maxima.
+
+    `over_temperature` holds the wider limits of some rows, and `circuit` the R1, C1 and R2 that
+    the datasheet advises. If the maker is unknown, `makers` names the parts that this may be.
+    """
 
     name: str
     package: str
     rows: Mapping[str, Row]
     ratings: Mapping[str, Row]
     family: str = "XYSEMI"
+    over_temperature: Mapping[str, Drift] = field(default_factory=dict)
+    circuit: Mapping[str, float] = field(default_factory=dict)
+    makers: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         try:
@@ -87,23 +65,43 @@ class Part:
         except InputError as error:
             raise InputError(f"the part's name: {error}") from None
 
+    @property
+    def external(self) -> bool:
+        """Whether the FETs are on the board, and not in the chip."""
+        return "external_fets" in self.rows
+
+    def at(self, ambient: float) -> "Part":
+        """This part with the limits that hold at `ambient` °C, as far as its datasheet gives them.
+
+        Beyond the span of a `Drift` its limits are still the best known, so they are used.
+        """
+        if not self.over_temperature or ROOM[0] <= ambient <= ROOM[1]:
+            return self
+        rows = dict(self.rows)
+        for name, drift in self.over_temperature.items():
+            rows[name] = rows[name]._replace(min=drift.min, max=drift.max)
+        rows |= {name: derived_row(how, rows) for name, how in self.derivations({}).items()}
+        return replace(self, rows=rows)
+
     def derivations(self, override: Mapping[str, float]) -> dict[str, Derivation]:
         """How each parameter that is neither given nor overridden comes from the others."""
         given = {name for name, row in self.rows.items() if row.source != "derived"}
         for name in ACTS_THROUGH.keys() & override.keys():
             given.discard(ACTS_THROUGH[name].target)
-        return _derivations(given | override.keys())
+        return derivations(given | override.keys())
 
     def values(
         self, corner: Corner = "typ", override: Mapping[str, float] | None = None
     ) -> dict[str, float]:
-        """The parameters of one chip: tabled limits at `corner`, overrides, then derived values."""
+        """The parameters of one chip: its limits at `corner`, overrides, then derived values."""
         override = override or {}
         for name in override.keys() - PARAMETERS.keys():
             raise InputError(f"{name}: not a parameter. {suggest(name, PARAMETERS)}")
+        check_kind(override, self.rows, self.external, self.name)
         values: dict[str, float] = {}
         for name, row in self.rows.items():
-            limit = getattr(row, corner) if row.source == "datasheet" else None
+            specified = row.source == "datasheet" or row.note == ACROSS_MAKERS
+            limit = getattr(row, corner) if specified else None
             value = row.typ if limit is None else limit
             assert value is not None
             values[name] = value
@@ -114,50 +112,22 @@ class Part:
         return values
 
 
-@dataclass(frozen=True)
-class Family:
-    """Parts that work alike. `assumed` stands in for a row that is neither given nor derivable."""
-
-    name: str
-    assumed: Mapping[str, Row]
-    parts: dict[str, Part] = field(default_factory=dict)
-
-    def add(self, name: str, package: str, rows: Rows, ratings: Rows) -> None:
-        self.parts[name] = self.make_part(name, package, rows, ratings)
-
-    def make_part(self, name: str, package: str, rows: Rows, ratings: Rows) -> Part:
-        """A part from the rows it has, with the rest derived where possible, or else assumed."""
-        complete = dict(rows)
-        derivations = _derivations(rows.keys() | {"r_vms"})
-        for parameter in PARAMETERS:
-            if parameter in self.assumed and parameter not in derivations:
-                complete.setdefault(parameter, self.assumed[parameter])
-            derivable = any(derivation.target == parameter for derivation in DERIVATIONS)
-            if parameter not in complete and parameter not in OPTIONAL and not derivable:
-                raise InputError(f"{parameter}: missing. Add a row such as {{ typ = ... }} for it.")
-        for parameter, derivation in derivations.items():
-            complete[parameter] = _derived_row(derivation, complete)
-        ordered = {each: complete[each] for each in PARAMETERS if each in complete}
-        return Part(name, package, ordered, dict(ratings), self.name)
-
-
-def _derivations(given: set[str]) -> dict[str, Derivation]:
-    chosen: dict[str, Derivation] = {}
-    for derivation in DERIVATIONS:
-        if derivation.target not in given and given.issuperset(derivation.inputs):
-            chosen.setdefault(derivation.target, derivation)
-    return chosen
-
-
-def _derived_row(derivation: Derivation, rows: Mapping[str, Row]) -> Row:
-    def at(corner: Corner) -> float | None:
-        inputs = [getattr(rows[name], corner) for name in derivation.inputs]
-        return None if None in inputs else float(f"{derivation.formula(*inputs):.12g}")
-
-    low, typ, high = at("min"), at("typ"), at("max")
-    if typ is not None and typ < 0:
-        low, high = high, low
-    return Row(low, typ, high, derivation.text, "derived")
+def check_kind(names: Collection[str], rows: Collection[str], external: bool, part: str) -> None:
+    """Refuse any of `names` that would have no effect on a chip of this kind with these `rows`."""
+    for name in names:
+        if name == "external_fets":
+            raise InputError(f"{name}: it is true of any part with a row for v_iov. Leave it out.")
+        if external and name in _INSIDE_ONLY:
+            fix = f"Give {_INSIDE_ONLY[name]}" if _INSIDE_ONLY[name] else "Leave it out"
+            raise InputError(f"{name}: the {part} has external FETs, so it has no {name}. {fix}.")
+        if not external and name in ("v_iov", "v_short"):
+            current = "i_iov1" if name == "v_iov" else "i_short"
+            raise InputError(
+                f"{name}: the {part} has its FETs inside, so it limits a current. Give {current}."
+            )
+        for pair in _EITHER_OR:
+            if name in pair and (other := pair[name == pair[0]]) in rows:
+                raise InputError(f"{name}: the {part} has {other} in its place. Give that alone.")
 
 
 def _check(values: Mapping[str, float], override: Mapping[str, float]) -> None:
@@ -169,7 +139,15 @@ def _check(values: Mapping[str, float], override: Mapping[str, float]) -> None:
                     f"{name}: it sets {derivation.target} to {format_si(implied, 'V')}, but "
                     f"{derivation.target} is overridden too. Keep one of the two."
                 )
-    if values["temp_release"] >= values["temp_trip"]:
+    options = options_of(values)
+    for option, needs in OPTIONS.items():
+        for name in needs:
+            if options[option] and name not in values:
+                raise InputError(
+                    f"{name}: missing, but the option {option} needs it. Give it a value, or set "
+                    f"{option} = false."
+                )
+    if options["thermal_trip"] and values["temp_release"] >= values["temp_trip"]:
         raise InputError(
             f"temp_release: {values['temp_release']:g} °C is not under temp_trip "
             f"({values['temp_trip']:g} °C), so the switch would chatter. Set it lower."

@@ -1,10 +1,12 @@
 """The core's ports, and their packing into one word each way for engines and links."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from amaranth import Cat, Value
 from amaranth.lib import data, enum, wiring
 from amaranth.lib.wiring import In, Out
+
+from .options import is_used
 
 
 class State(enum.Enum, shape=4):  # type: ignore[call-arg]
@@ -54,10 +56,10 @@ class DischargeRule(enum.Enum, shape=4):  # type: ignore[call-arg]
     UNLOCK = 14  #: D11
 
 
-#: The `cause` output of a core that explains itself.
-CAUSE = data.StructLayout({"charge": ChargeRule, "discharge": DischargeRule})
+#: The `cause` output of a core that explains itself. `barred` is high while rule C5 acts.
+CAUSE = data.StructLayout({"charge": ChargeRule, "discharge": DischargeRule, "barred": 1})
 
-#: The comparator inputs, in the order of their bits in the input word.
+#: The XySemi parts' comparator inputs, in the order of their bits in the input word.
 COMPARATORS = (
     "vdd_above_cu",
     "vdd_below_cl",
@@ -74,11 +76,14 @@ COMPARATORS = (
     "temp_above_trip",
     "temp_below_release",
 )
+#: The comparators that only other options use. Their bits follow that of `rst`.
+EXTRA_COMPARATORS = ("vm_below_choc", "vm_below_hold", "vdd_below_0inh")
+ALL_COMPARATORS = (*COMPARATORS, *EXTRA_COMPARATORS)
 #: The one-bit outputs, in the order of their bits in the output word.
 #: `state`, `idle` and `cause` follow.
 CONTROLS = ("charge_en", "discharge_en", "pull_up", "pull_down", "power_down")
 
-INPUT_BIT = {name: 1 << index for index, name in enumerate((*COMPARATORS, "rst"))}
+INPUT_BIT = {name: 1 << bit for bit, name in enumerate((*COMPARATORS, "rst", *EXTRA_COMPARATORS))}
 OUTPUT_BIT = {name: 1 << index for index, name in enumerate(CONTROLS)}
 STATE_SHIFT = len(CONTROLS)
 STATE_MASK = 0b1111
@@ -94,10 +99,15 @@ REPLY_SHIFT = 32
 ComparatorSignature = wiring.Signature({name: Out(1) for name in COMPARATORS})
 
 
-def protector_members() -> dict[str, wiring.Member]:
+def comparators_of(options: Mapping[str, object]) -> tuple[str, ...]:
+    """The comparator inputs of a core with these options."""
+    return tuple(name for name in ALL_COMPARATORS if is_used(name, options))
+
+
+def protector_members(comparators: Iterable[str] = COMPARATORS) -> dict[str, wiring.Member]:
     """The flat ports that every form of the protector has."""
     return {
-        **{name: In(1) for name in COMPARATORS},
+        **{name: In(1) for name in comparators},
         **{name: Out(1) for name in CONTROLS},
         "state": Out(State, init=State.UNPOWERED),
     }
@@ -110,9 +120,8 @@ def comparator_word(ports: object) -> Value:
 
 def drive(core: object, word: Value) -> list[object]:
     """Statements that give a core its comparators from an input word. `rst` is the caller's."""
-    return [
-        getattr(core, name).eq(word[bit]) for bit, name in enumerate(INPUT_BIT) if name != "rst"
-    ]
+    names = [name for name in ALL_COMPARATORS if hasattr(core, name)]
+    return [getattr(core, name).eq(word[INPUT_BIT[name].bit_length() - 1]) for name in names]
 
 
 def output_word(core: object) -> Value:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from amaranth.lib import data
 
-from .delays import DELAY_WIDTH, DELAYS, REFERENCE_CLOCK, Delays, delay_cycles
-from .options import OPTIONS, options_of
+from .delays import DELAY_WIDTH, DELAYS, REFERENCE_CLOCK, Delays, to_cycles
+from .options import OPTIONS, XYSEMI_OPTIONS, is_used, options_of
 
 #: The core's configuration inputs. The engines, the board's link and the proofs follow this.
 SETTINGS = data.StructLayout(dict.fromkeys(DELAYS, DELAY_WIDTH) | dict.fromkeys(OPTIONS, 1))
@@ -14,14 +14,25 @@ SETTINGS = data.StructLayout(dict.fromkeys(DELAYS, DELAY_WIDTH) | dict.fromkeys(
 Settings = Mapping[str, int]
 
 
+def delays_of(options: Mapping[str, object]) -> tuple[str, ...]:
+    """The delays that a core with these options uses."""
+    return tuple(name for name in DELAYS if is_used(name, options))
+
+
 def settings_of(values: Mapping[str, float], clock: float = REFERENCE_CLOCK) -> dict[str, int]:
-    """The settings of the chip with these parameter values, at `clock` hertz."""
-    return {**delay_cycles(values, clock)._asdict(), **options_of(values)}
+    """The settings of the chip with these parameter values, at `clock` hertz.
+
+    A delay that the chip does not have is one cycle.
+    """
+    options = options_of(values)
+    cycles = {name: to_cycles(name, values[name], clock) for name in delays_of(options)}
+    return dict.fromkeys(DELAYS, 1) | cycles | options
 
 
 def xysemi_settings(delays: Delays[int], self_recovery: bool) -> dict[str, int]:
     """The settings of an XySemi part, from its delays in cycles."""
-    return {**delays._asdict(), "self_recovery": self_recovery}
+    options = {**XYSEMI_OPTIONS, "self_recovery": self_recovery}
+    return dict.fromkeys(DELAYS, 1) | delays._asdict() | options
 
 
 def settings_word(settings: Settings) -> int:

@@ -19,7 +19,7 @@ from pydantic import (
 
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.parameters import PARAMETERS
+from xbtwin_rtl.parameters import FLAGS, PARAMETERS
 
 from .limits import MAX_DURATION, MAX_FILE_SIZE, MAX_POINTS
 from .text import read_text
@@ -149,7 +149,7 @@ def read_flag(value: object) -> bool:
 
 def read_parameter(name: str, value: object) -> float:
     """The value of one of the chip's parameters."""
-    if name == "self_recovery":
+    if name in FLAGS:
         return read_flag(value)
     unit, _, lowest, highest = PARAMETERS[name]
     return ranged(unit, lowest, highest)(value)

@@ -4,7 +4,6 @@ from collections import Counter
 
 from cocotb_bench.scoreboard import Scoreboard
 from xbtwin.engines.base import Engine
-from xbtwin_rtl import Delays
 from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT
 
 
@@ -17,8 +16,7 @@ class Checked(Engine):
 
     def load(self, settings):
         self.engine.load(settings)
-        delays = Delays(*(settings[name] for name in Delays._fields))
-        self.board = Scoreboard(delays, settings["self_recovery"], self.covered)
+        self.board = Scoreboard(settings, self.covered)
         self.outputs = None
 
     def clock(self, inputs, edges, until_idle):
@@ -35,7 +33,7 @@ class Checked(Engine):
 
     def _compare(self, inputs, outputs, expected, mask):
         assert (outputs ^ expected) & mask == 0, (
-            f"outputs {outputs:010b}, expected {expected:010b}, with {self.board.delays}, "
+            f"outputs {outputs:010b}, expected {expected:010b}, with {self.board.settings}, "
             f"{self.board.memory} and {[name for name, bit in INPUT_BIT.items() if inputs & bit]}"
         )
 

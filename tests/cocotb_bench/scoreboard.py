@@ -4,10 +4,10 @@ It needs no simulator. `Scoreboard.edge(inputs)` takes an input word of `xbtwin_
 returns the output word expected after that clock edge, with a mask of the bits that the rules
 decide. `stimulus.py` pairs it with seeded random inputs.
 
-Four facts about the ports are not in the rules. After an edge in reset both enables are low,
+Five facts about the ports are not in the rules. After an edge in reset both enables are low,
 `pull_up` is high and `state` is unpowered. The next edge already applies the rules, from locked.
 The pulls and `power_down` follow the discharge side even when hot. `idle` may lag, never lead,
-and need not rise in reset.
+and need not rise in reset. `cause` holds the last rule that moved each side.
 """
 
 import functools
@@ -15,15 +15,40 @@ from collections import Counter
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_SHIFT, State
+from xbtwin_rtl.ports import (
+    CAUSE_MASK,
+    CAUSE_SHIFT,
+    IDLE_BIT,
+    INPUT_BIT,
+    OUTPUT_BIT,
+    STATE_SHIFT,
+    State,
+)
 
 TIMERS = ("t_cu", "t_choc", "t_dl", "t_iov", "t_short", "t_release")
+OFF_TIMES = ("t_off", "t_off_cu", "t_off_choc")
+ALL_TIMERS = (*TIMERS, *OFF_TIMES)
 TRIPPED = ("overcurrent", "short_circuit")
 FLAT = ("overdischarge", "power_down")
 D4_SOURCES = ("on", *TRIPPED, "locked")
 DISCHARGE_STATES = (*D4_SOURCES, *FLAT, "zero_volt_charge")
 
-#: Everything that the random tests must see happen.
+#: The rules of each side, in the order of their codes on the `cause` port, which start at 1.
+CHARGE_RULES = ("reset", "C1", "C2 voltage", "C2 load", "C3", "C4 unplugged", "C4 flat")
+DISCHARGE_RULES = (
+    *("reset", "D1", "D2", "D3", "D4", "D5", "D6", "D7 charger", "D7 woken", "D8", "D9", "D10"),
+    *("D10 fall-back", "D11"),
+)
+
+#: What the random tests must see each option do.
+OPTION_BINS = frozenset(
+    [f"T4 holds {rule}" for rule in ("C2 voltage", "C2 load", "C4 unplugged", "D3")]
+    + [f"T4 holds {rule}" for rule in ("D7 charger", "D7 woken", "D8", "D10")]
+    + [f"{timer} acts at N" for timer in OFF_TIMES]
+    + ["C5 bars", "C5 ends", "no D9", "no T1", "no C3", "C3 at v_choc", "no C3 under v_dl"]
+    + ["a charger holds C2", "a charger holds C4", "D1 masked", "D2 masked", "D5 with VM low"]
+)
+#: Everything that the random tests must see happen with the XySemi parts' options.
 BINS = frozenset(
     [f"C1 {old} -> overcharge" for old in ("on", "charge_overcurrent")]
     + [f"C2 {why} overcharge -> on" for why in ("voltage", "load")]
@@ -57,12 +82,15 @@ class Memory(NamedTuple):
     discharge: str = "locked"
     hot: bool = False
     woken: bool = False
-    #: For each of `TIMERS`, the consecutive edges that have seen its condition, up to its delay.
-    seen: tuple = (0,) * len(TIMERS)
+    barred: bool = False
+    charge_rule: str = "reset"
+    discharge_rule: str = "reset"
+    #: For each of `ALL_TIMERS`, the edges in a row that have seen its condition, up to its delay.
+    seen: tuple = (0,) * len(ALL_TIMERS)
 
     @property
     def charge_on(self):
-        return self.powered and not self.hot and self.charge == "on"
+        return self.powered and not self.hot and self.charge == "on" and not self.barred
 
     @property
     def discharge_on(self):
@@ -70,10 +98,15 @@ class Memory(NamedTuple):
 
     @property
     def armed(self):
-        """For each of `TIMERS`, whether it may count in this state. This holds T2."""
+        """For each of `ALL_TIMERS`, whether it may count in this state. This holds T2."""
         both_on = self.charge_on and self.discharge_on
         watching_vdd, tripped = self.discharge in D4_SOURCES, self.discharge in TRIPPED
-        return True, both_on, watching_vdd, self.discharge_on, self.discharge_on, tripped
+        off = (
+            self.discharge != "on",
+            self.charge == "overcharge",
+            self.charge == "charge_overcurrent",
+        )
+        return True, both_on, watching_vdd, self.discharge_on, self.discharge_on, tripped, *off
 
     @property
     def state(self):
@@ -93,7 +126,9 @@ class Memory(NamedTuple):
             "power_down": self.discharge == "power_down",
         }
         word = sum(OUTPUT_BIT[name] for name, level in levels.items() if level)
-        return word | State[self.state.upper()].value << STATE_SHIFT
+        cause = CHARGE_RULES.index(self.charge_rule) + 1
+        cause |= DISCHARGE_RULES.index(self.discharge_rule) + 1 << 3 | self.barred << 7
+        return word | State[self.state.upper()].value << STATE_SHIFT | cause << CAUSE_SHIFT
 
 
 @functools.cache
@@ -104,9 +139,10 @@ def _levels(inputs):
 class Scoreboard:
     """One core's expected behaviour. `covered` counts the `BINS` that its inputs have hit."""
 
-    def __init__(self, delays, self_recovery, covered=None):
-        self.delays = delays
-        self.self_recovery = self_recovery
+    def __init__(self, settings, covered=None):
+        self.settings = settings
+        self.has = SimpleNamespace(**settings)
+        self.delays = [settings[timer] for timer in ALL_TIMERS]
         self.covered = Counter() if covered is None else covered
         self.memory = Memory()
         self._inputs = None
@@ -127,70 +163,99 @@ class Scoreboard:
         # A core may let a delay that no longer matters run out before it calls itself idle.
         overdue = self._settled_for > max(self.delays) + 1 and self.memory.powered
         certain = overdue or not self._settled_for
-        return self.memory.outputs | IDLE_BIT * overdue, IDLE_BIT - 1 | IDLE_BIT * certain
+        mask = CAUSE_MASK | IDLE_BIT - 1 | IDLE_BIT * certain
+        return self.memory.outputs | IDLE_BIT * overdue, mask
 
     def _essence(self, memory):
         """After N-1 edges and after N a delay is the same: due if the next sees its condition."""
         counts = zip(memory.seen, self.delays, strict=True)
         return memory[:-1], [min(count, delay - 1) for count, delay in counts]
 
+    def conditions(self, old, pins):
+        """What each delay waits for, in a state that lets it count."""
+        has = self.has
+        flat_cell = pins.vdd_low or (has.separate_choc and pins.vdd_below_dl)
+        excused = flat_cell and not has.zero_volt_barred
+        watching = not (has.short_masked and old.charge == "overcharge")
+        return {
+            "t_cu": pins.vdd_above_cu,
+            "t_choc": has.charge_overcurrent and _too_much(pins, has) and not excused,
+            "t_dl": pins.vdd_below_dl,
+            "t_iov": watching and pins.vm_above_iov and not pins.vdd_above_cu,
+            "t_short": watching and (pins.vm_above_iov or pins.current_above_short),
+            "t_release": pins.vm_below_rlv,
+            **dict.fromkeys(OFF_TIMES, has.least_off_time),
+        }
+
     def _apply(self, old, pins):
         if pins.rst:
             return Memory(), [f"reset in {old.state}"]
-        hits = []
-        conditions = {
-            "t_cu": pins.vdd_above_cu,
-            "t_choc": pins.vm_below_cha and not pins.vdd_low,
-            "t_dl": pins.vdd_below_dl,
-            "t_iov": pins.vm_above_iov and not pins.vdd_above_cu,
-            "t_short": pins.vm_above_iov or pins.current_above_short,
-            "t_release": pins.vm_below_rlv,
-        }
+        has, hits, conditions = self.has, [], self.conditions(old, pins)
         seen, due, fresh = [], SimpleNamespace(), set()
-        for timer, before, armed in zip(TIMERS, old.seen, old.armed, strict=True):
-            delay = getattr(self.delays, timer)
+        for timer, before, armed in zip(ALL_TIMERS, old.seen, old.armed, strict=True):
+            delay = self.settings[timer]
             seen.append(min(before + 1, delay) if armed and conditions[timer] else 0)
             setattr(due, timer, seen[-1] == delay)
             if before == delay - 1 and delay > 1:
                 fresh.add(timer)
 
-        flat_cell_on_charge = pins.vdd_low and pins.vm_below_cha and pins.pack_above_0cha
-        charge_rule, charge = _first(
-            old.charge, _charge_rules(old, pins, due, flat_cell_on_charge), hits
-        )
-        rules = _discharge_rules(old, pins, due, flat_cell_on_charge, self.self_recovery)
+        reviving = _flat_cell_on_charge(pins) and not has.zero_volt_barred
+        charge_rules = _charge_rules(old, pins, due, reviving, has)
+        rules = _discharge_rules(old, pins, due, reviving, has)
         if pins.vdd_below_dl:  # D12
             held = [rule for rule in rules if rule[1] == "on" and rule[0] != "D3"]
             hits += [f"D12 holds {rule}" for rule, _ in held]
             rules = [rule for rule in rules if rule not in held]
+        if has.least_off_time:
+            charge_rules, rules = (
+                _after_off_time(each, due, hits) for each in (charge_rules, rules)
+            )
+        charge_rule, charge = _first(old.charge, charge_rules, hits)
         rule, discharge = _first(old.discharge, rules, hits)
         woken = discharge == "overdischarge" and (old.woken or rule == "D6")
         hot = pins.temp_above_trip or (old.hot and not pins.temp_below_release)
+        barred = pins.vdd_below_0inh and old.discharge in (*FLAT, "locked")  # C5
 
-        new = Memory(True, charge, discharge, hot, woken)
+        new = Memory(True, charge, discharge, bool(hot and has.thermal_trip), woken)._replace(
+            barred=bool(barred and has.zero_volt_barred),
+            charge_rule=charge_rule or old.charge_rule,
+            discharge_rule=rule or old.discharge_rule,
+        )
         # A count that the next edge must clear, whatever the inputs, is as good as cleared.
         new = new._replace(seen=tuple(n * armed for n, armed in zip(seen, new.armed, strict=True)))
-        return new, hits + _corner_bins(old, new, pins, (charge_rule, rule), fresh, conditions)
+        hits += _corner_bins(old, new, pins, (charge_rule, rule), fresh, conditions)
+        return new, hits + _option_bins(old, new, pins, (charge_rule, rule), fresh, has)
 
 
-def _charge_rules(old, pins, due, flat_cell_on_charge):
+def _too_much(pins, has):
+    return pins.vm_below_choc if has.separate_choc else pins.vm_below_cha
+
+
+def _flat_cell_on_charge(pins):
+    return pins.vdd_low and pins.vm_below_cha and pins.pack_above_0cha
+
+
+def _charge_rules(old, pins, due, flat_cell_on_charge, has):
     """The rules that apply, strongest first, as (name, next state)."""
     overcharged, abnormal = old.charge == "overcharge", old.charge == "charge_overcurrent"
+    held = has.charger_holds and pins.vm_below_hold
+    plugged = pins.vm_below_hold if has.charger_holds else _too_much(pins, has)
     table = (
         ("C1", "overcharge", due.t_cu),
         ("C3", "charge_overcurrent", due.t_choc),
-        ("C2 voltage", "on", overcharged and pins.vdd_below_cl),
+        ("C2 voltage", "on", overcharged and pins.vdd_below_cl and not held),
         ("C2 load", "on", overcharged and pins.vm_above_iov and not pins.vdd_above_cu),
-        ("C4 unplugged", "on", abnormal and not pins.vm_below_cha),
+        ("C4 unplugged", "on", abnormal and not plugged),
         ("C4 flat", "on", abnormal and flat_cell_on_charge),
     )
     return [(rule, target) for rule, target, applies in table if applies]
 
 
-def _discharge_rules(old, pins, due, flat_cell_on_charge, self_recovery):
+def _discharge_rules(old, pins, due, flat_cell_on_charge, has):
     """As `_charge_rules`, before D12."""
     empty, asleep = old.discharge == "overdischarge", old.discharge == "power_down"
     reviving = old.discharge == "zero_volt_charge"
+    collapsed = not pins.pack_awake and (pins.vm_above_pd or not has.sleep_needs_vm)
     table = (
         ("D9", "zero_volt_charge", flat_cell_on_charge),
         ("D4", "overdischarge", due.t_dl),
@@ -199,14 +264,49 @@ def _discharge_rules(old, pins, due, flat_cell_on_charge, self_recovery):
         ("D3", "on", due.t_release),
         ("D7 charger", "on", empty and pins.vm_below_cha),
         ("D7 woken", "on", empty and old.woken and pins.vdd_above_dr),
-        ("D8", "on", (empty or asleep) and self_recovery and pins.vdd_above_dr),
+        ("D8", "on", (empty or asleep) and has.self_recovery and pins.vdd_above_dr),
         ("D10", "on", reviving and pins.vdd_above_dr),
         ("D11", "on", old.discharge == "locked" and not pins.vm_above_iov),
         ("D10 fall-back", "overdischarge", reviving and not pins.vm_below_cha),
         ("D6", "overdischarge", asleep and pins.pack_awake),
-        ("D5", "power_down", empty and pins.vm_above_pd and not pins.pack_awake),
+        ("D5", "power_down", empty and collapsed),
     )
     return [(rule, target) for rule, target, applies in table if applies]
+
+
+#: Rule T4: the least off-time that each release waits for.
+_WAITS_FOR = {"C2 voltage": "t_off_cu", "C2 load": "t_off_cu", "C4 unplugged": "t_off_choc"}
+_WAITS_FOR |= dict.fromkeys(("D3", "D7 charger", "D7 woken", "D8", "D10"), "t_off")
+
+
+def _after_off_time(rules, due, hits):
+    early = [rule for rule, _ in rules if rule in _WAITS_FOR and not getattr(due, _WAITS_FOR[rule])]
+    hits += [f"T4 holds {rule}" for rule in early]
+    return [rule for rule in rules if rule[0] not in early]
+
+
+def _option_bins(old, new, pins, acted, fresh, has):
+    """The `OPTION_BINS` other than those of `_after_off_time`."""
+    both_on = old.charge_on and old.discharge_on
+    masked = has.short_masked and old.charge == "overcharge" and old.discharge_on
+    plugged = has.charger_holds and pins.vm_below_hold and new.charge == old.charge
+    watches_charge = both_on and has.charge_overcurrent and has.separate_choc and pins.vm_below_choc
+    bins = {
+        "C5 bars": old.charge_on and new.barred,
+        "C5 ends": old.barred and new.charge_on,
+        "no D9": has.zero_volt_barred and _flat_cell_on_charge(pins),
+        "no T1": pins.temp_above_trip and new.charge_on,
+        "no C3": both_on and not has.charge_overcurrent and _too_much(pins, has),
+        "C3 at v_choc": "C3" in acted and not pins.vm_below_cha,
+        "no C3 under v_dl": watches_charge and pins.vdd_below_dl and not new.seen[1],
+        "a charger holds C2": plugged and old.charge == "overcharge" and pins.vdd_below_cl,
+        "a charger holds C4": plugged and old.charge == "charge_overcurrent",
+        "D1 masked": masked and pins.vm_above_iov and not pins.vdd_above_cu,
+        "D2 masked": masked and pins.current_above_short,
+        "D5 with VM low": "D5" in acted and not pins.vm_above_pd,
+    }
+    timed = [_WAITS_FOR[rule] for rule in acted if _WAITS_FOR.get(rule) in fresh]
+    return [name for name, hit in bins.items() if hit] + [f"{timer} acts at N" for timer in timed]
 
 
 def _first(state, rules, hits):

@@ -3,7 +3,7 @@
 To score any implementation of `xb_core`, such as a mutated netlist:
 
     for trial in trials(seed=1):                  # with `tests/` on sys.path
-        configure(trial.delays, trial.self_recovery)
+        load(trial.settings)
         for inputs, expected, mask in trial.edges:    # each trial starts with a reset
             assert (one_clock_edge(inputs) ^ expected) & mask == 0
 
@@ -15,38 +15,48 @@ delays here are a few cycles long, so they leave the counters' upper bits alone:
 import random
 from typing import NamedTuple
 
-from cocotb_bench.scoreboard import Scoreboard
-from xbtwin_rtl.delays import Delays
-from xbtwin_rtl.ports import COMPARATORS, INPUT_BIT
+from cocotb_bench.scoreboard import ALL_TIMERS, Scoreboard
+from xbtwin_rtl.options import OPTIONS, XYSEMI_OPTIONS
+from xbtwin_rtl.ports import ALL_COMPARATORS, INPUT_BIT
 
 #: How often an input is high, where an even chance would keep the core in one state.
-_RARE = {"temp_above_trip": 0.05, "vdd_low": 0.25, "vdd_below_dl": 0.3, "vdd_above_cu": 0.3}
+_RARE = {
+    "vdd_below_0inh": 0.15,
+    "temp_above_trip": 0.05,
+    "vdd_low": 0.25,
+    "vdd_below_dl": 0.3,
+    "vdd_above_cu": 0.3,
+}
 
 
 class Trial(NamedTuple):
-    delays: Delays
-    self_recovery: bool
+    settings: dict
     #: (input word, expected output word, mask of the bits to compare) for each clock edge.
     edges: list
 
 
-def trials(seed, count=60, length=300, covered=None):
-    """`count` trials of about `length` edges. `covered`, a Counter, collects the bins they hit."""
+def trials(seed, count=110, length=300, covered=None):
+    """`count` trials of about `length` edges. `covered`, a Counter, collects the bins they hit.
+
+    Half have the XySemi parts' options, and half any options at all.
+    """
     rng = random.Random(seed)
     for index in range(count):
         longest = rng.choice([2, 3, 3, 5, 9])
-        delays = Delays(*(rng.randint(1, longest) for _ in Delays._fields))
-        self_recovery = index % 2 == 0
-        board = Scoreboard(delays, self_recovery, covered)
-        edges = [(word, *board.edge(word)) for word in _words(rng, delays, length)]
-        yield Trial(delays, self_recovery, edges)
+        delays = {timer: rng.randint(1, longest) for timer in ALL_TIMERS}
+        delays["t_off"] *= rng.choice([1, 1, 8])  # or it would be over before a wake-up
+        options = {name: rng.random() < 0.5 for name in OPTIONS}
+        settings = delays | options | (XYSEMI_OPTIONS if index % 2 else {})
+        board = Scoreboard(settings, covered)
+        edges = [(word, *board.edge(word)) for word in _words(rng, board.delays, length)]
+        yield Trial(settings, edges)
 
 
 def _words(rng, delays, length):
     """Any comparators at all, possible in a circuit or not, held for about one of the delays."""
     word, total, reset = 0, 0, True
     while total < length:
-        for name in rng.sample(COMPARATORS, rng.choice([1, 2, 4, 7, len(COMPARATORS)])):
+        for name in rng.sample(ALL_COMPARATORS, rng.choice([1, 2, 5, 9, len(ALL_COMPARATORS)])):
             word &= ~INPUT_BIT[name]
             word |= INPUT_BIT[name] * (rng.random() < _RARE.get(name, 0.5))
         if reset:

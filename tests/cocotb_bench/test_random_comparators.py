@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from cocotb_bench.scoreboard import BINS
+from cocotb_bench.scoreboard import BINS, OPTION_BINS
 from cocotb_bench.stimulus import trials
 
 
@@ -14,11 +14,11 @@ def test_every_edge_matches_and_coverage_closes(engine):
     covered = Counter()
     seed = {"verilator": 1, "icarus": 2}[engine.simulator]
     for number, trial in enumerate(trials(seed, covered=covered)):
-        engine.configure(trial.delays, trial.self_recovery)
+        engine.load(trial.settings)
         for edge, (inputs, expected, mask) in enumerate(trial.edges):
             _, outputs = engine.clock(inputs, 1, False)
             assert (outputs ^ expected) & mask == 0, (
-                f"trial {number}, edge {edge}, {trial.delays}: inputs {inputs:015b} gave "
-                f"{outputs:010b}, not {expected:010b}"
+                f"trial {number}, edge {edge}, {trial.settings}: inputs {inputs:018b} gave "
+                f"{outputs:018b}, not {expected:018b}"
             )
-    assert BINS - covered.keys() == set()
+    assert (BINS | OPTION_BINS) - covered.keys() == set()

@@ -1,6 +1,7 @@
 """`parts`, `init`, `schema` and the frame around every command."""
 
 import json
+import re
 import subprocess
 import sys
 import tomllib
@@ -13,9 +14,10 @@ from xbtwin.examples import examples
 from xbtwin_rtl import PARTS
 
 
-def test_parts_compares_all_ten(cli):
+def test_parts_compares_the_xysemi_parts_and_lists_the_families(cli):
     status, out, _ = cli("parts")
-    assert status == 0 and len(PARTS) == 10 and all(name in out for name in PARTS)
+    assert status == 0 and len(PARTS) == 14 and all(name in out for name in PARTS)
+    assert re.search(r"AP9101C +130", out) and len(out.splitlines()) < 40
 
 
 def test_parts_shows_one_with_its_sources(cli):

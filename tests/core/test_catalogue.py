@@ -38,6 +38,29 @@ t_choc       ms   -              5/10/20        -              5/10/20        5/
 t_short      us   50/75/180      180/380/600    140            180/380/600    80/200/500
 theta_ja     K/W  250            250            250            250            250
 """
+MORE_ELECTRICAL = """
+name         unit XB8089D0       XB5358D0       XB5350D0       XB5307H
+v_cu         V    4.2/4.25/4.3   4.2/4.25/4.3   4.2/4.25/4.3   4.40/4.425/4.45
+v_cl         V    4.05/4.10/4.15 4.05/4.10/4.15 4.05/4.10/4.15 4.2/4.25/4.3
+v_dl         V    2.85/2.9/2.95  2.8/2.9/3.0    2.8/2.9/3.0    2.85/2.9/2.95
+v_dr         V    2.9/3.0/3.1    2.9/3.0/3.1    2.9/3.0/3.1    2.95/3.0/3.05
+i_iov1       A    7/10/13        2.5/3.3/4.1    2.5/3.3/4.1    5
+i_short      A    30/40/50       10/20/30       10/20/30       20
+i_ope        uA   -/6/12         -/2.8/6        -/2.8/6        -/2.8/6
+i_pdn        uA   -/3/6          -/1.5/3        -/1.5/3        -/1.5/3
+r_vmd        kohm 320            200/300/400    200/320/400    320
+r_vms        kohm 100            50/100/150     50/100/150     100
+r_on         mohm 17/20/24       40/45/54       40/45/54       40
+temp_trip    C    120            120            120            120
+temp_release C    100            100            100            100
+t_cu         ms   80/130/200     80/130/180     80/130/200     -/130/200
+t_dl         ms   20/40/60       20/40/60       20/40/60       -/40/60
+t_iov        ms   5/10/20        5/10/20        5/10/20        -/10/20
+t_short      us   40/75/180      40/75/180      40/75/180      -/75/150
+theta_ja     K/W  250            250            250            250
+"""
+#: The package's power. Their other ratings are the XB3306D's.
+MORE_POWER = {"XB8089D0": 0.625, "XB5358D0": 0.4, "XB5350D0": 0.4, "XB5307H": 0.625}
 ABSOLUTE_MAXIMA = """
 name         unit XB3306D        XB5609A        XB6186AE       XB8606AJ       XB6096
 vdd          V    -0.3/-/6       -0.3/-/6       -0.3/-/6       -0.3/-/6       -0.3/-/6
@@ -59,7 +82,7 @@ XB6096 = {
     "XB6096J2SV": (4.425, 0.025, 4.25),
     "XB6096M2SV": (4.475, 0.025, 4.30),
 }
-NAMES = ("XB3306D", "XB5609A", "XB6186AE", "XB8606AJ", *XB6096)
+NAMES = ("XB3306D", "XB5609A", "XB6186AE", "XB8606AJ", *XB6096, *MORE_POWER)
 SCALES = {"uA": 1e-6, "us": 1e-6, "ms": 1e-3, "mohm": 1e-3, "kohm": 1e3}
 
 #: What holds wherever a part neither tables a value nor has the rows to derive it.
@@ -98,7 +121,7 @@ def around(typ: float, tolerance: float) -> Limits:
 
 
 def tabled(name: str) -> dict[str, Limits]:
-    rows = column(ELECTRICAL, name)
+    rows = column(MORE_ELECTRICAL if name in MORE_POWER else ELECTRICAL, name)
     if name in XB6096:
         v_cu, tolerance, v_cl = XB6096[name]
         sleeps = name.endswith("SV")
@@ -157,7 +180,7 @@ def rounded(value):
     return None if value is None else float(f"{value:.10g}")
 
 
-def test_the_catalogue_has_the_ten_parts():
+def test_the_catalogue_has_the_xysemi_parts():
     assert {key: part.name for key, part in PARTS.items()} == {name: name for name in NAMES}
 
 
@@ -168,7 +191,9 @@ def test_tabled_rows(name):
 
 @every_part
 def test_absolute_maxima(name):
-    expected = column(ABSOLUTE_MAXIMA, name)
+    expected = column(ABSOLUTE_MAXIMA, "XB3306D" if name in MORE_POWER else name)
+    if name in MORE_POWER:
+        expected["power"] = (None, None, MORE_POWER[name])
     assert PARTS[name].ratings.keys() == expected.keys()
     assert_rows(PARTS[name].ratings, "datasheet", expected)
 

@@ -15,7 +15,8 @@ from xbtwin_rtl.formal.table import wrong_delays
 from xbtwin_rtl.formal.targets import core_target, exported_target
 from xbtwin_rtl.soc.plan import Plan
 
-RULES = [*(f"C{n}" for n in range(1, 5)), *(f"D{n}" for n in range(1, 13)), "T1", "T2", "T3"]
+RULES = [*(f"C{n}" for n in range(1, 6)), *(f"D{n}" for n in range(1, 13))]
+RULES += ["T1", "T2", "T3", "T4"]
 
 
 def broken(target, *edits):
@@ -34,7 +35,7 @@ def with_verdict(outcome, *verdicts):
     return {name for name, verdict in outcome.verdicts.items() if verdict in verdicts}
 
 
-@pytest.mark.rule(*RULES)
+@pytest.mark.rule(*(set(RULES) - {"C5", "T4"}))
 def test_everything_is_proved_and_every_cover_is_reached(cli, monkeypatch):
     monkeypatch.setenv("PATH", str(shutil.which("bash")).removesuffix("bash"))
     status, out, _ = cli("prove", "--json")

@@ -1,4 +1,4 @@
-"""The stand-alone demo of all ten parts, side by side, for every cycle of its 200 kHz clock."""
+"""The stand-alone demo of the XySemi parts, side by side, for every cycle of its 200 kHz clock."""
 
 import ctypes
 import dataclasses

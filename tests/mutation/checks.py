@@ -9,17 +9,17 @@ import random
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from cocotb_bench.scoreboard import TIMERS, TRIPPED, Scoreboard
+from cocotb_bench.scoreboard import ALL_TIMERS, Scoreboard
 from cocotb_bench.stimulus import trials
-from xbtwin_rtl.delays import DELAY_WIDTH, Delays
-from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, pack_inputs
+from xbtwin_rtl.delays import DELAY_WIDTH
+from xbtwin_rtl.options import XYSEMI_OPTIONS
+from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_WIDTH, pack_inputs
 
 RESET = INPUT_BIT["rst"]
 
 
 class Configure(NamedTuple):
-    delays: Delays
-    self_recovery: bool
+    settings: dict
 
 
 class Skip(NamedTuple):
@@ -41,7 +41,7 @@ class Check(NamedTuple):
 def random_comparators():
     for seed in (1, 2):  # as under Verilator and Icarus
         for trial in trials(seed):
-            yield Configure(trial.delays, trial.self_recovery)
+            yield Configure(trial.settings)
             for inputs, expected, mask in trial.edges:
                 yield Check(inputs, True, expected, mask)
 
@@ -49,21 +49,21 @@ def random_comparators():
 class _Model:
     """The scoreboard, made exact about `idle` before and after each edge."""
 
-    def __init__(self, delays, self_recovery):
-        self.board = Scoreboard(delays, self_recovery)
+    def __init__(self, settings):
+        self.board = Scoreboard(settings)
         # The scoreboard forgets a delay that no longer matters; the core does when it lapses.
-        self.counts = dict.fromkeys(TIMERS, 0)
+        self.counts = dict.fromkeys(ALL_TIMERS, 0)
 
     def edge(self, inputs):
         if not inputs & RESET:
             yield Check(inputs, False, self._idle(inputs), IDLE_BIT)
         outputs = self._advance(inputs)
-        mask = IDLE_BIT - 1 if inputs & RESET else 2 * IDLE_BIT - 1
+        mask = 2**OUTPUT_WIDTH - 1 - IDLE_BIT * bool(inputs & RESET)
         yield Check(inputs, True, outputs | self._idle(inputs), mask)
 
     def skip(self, timer, count):
-        seen = dict(zip(TIMERS, self.board.memory.seen, strict=True)) | {timer: count}
-        board = Scoreboard(self.board.delays, self.board.self_recovery)
+        seen = dict(zip(ALL_TIMERS, self.board.memory.seen, strict=True)) | {timer: count}
+        board = Scoreboard(self.board.settings)
         board.memory = self.board.memory._replace(seen=tuple(seen.values()))
         self.board = board
         self.counts = self.counts | {timer: count}
@@ -71,19 +71,13 @@ class _Model:
 
     def _advance(self, inputs):
         pin = SimpleNamespace(**{name: inputs & bit for name, bit in INPUT_BIT.items()})
-        memory, delays = self.board.memory, self.board.delays
-        both_on = memory.charge_on and memory.discharge_on
-        conditions = Delays(
-            t_cu=pin.vdd_above_cu,
-            t_choc=both_on and pin.vm_below_cha and not pin.vdd_low,
-            t_dl=pin.vdd_below_dl,
-            t_iov=memory.discharge_on and pin.vm_above_iov and not pin.vdd_above_cu,
-            t_short=memory.discharge_on and (pin.vm_above_iov or pin.current_above_short),
-            t_release=memory.discharge in TRIPPED and pin.vm_below_rlv,
-        )
+        conditions = self.board.conditions(self.board.memory, pin)
+        armed = dict(zip(ALL_TIMERS, self.board.memory.armed, strict=True)) | {"t_dl": True}
         self.counts = {
-            timer: min(self.counts[timer] + 1, cycles - 1) if held and not pin.rst else 0
-            for timer, cycles, held in zip(Delays._fields, delays, conditions, strict=True)
+            timer: min(count + 1, self.board.settings[timer] - 1)
+            if conditions[timer] and armed[timer] and not pin.rst
+            else 0
+            for timer, count in self.counts.items()
         }
         return self.board.edge(inputs)[0] & ~IDLE_BIT
 
@@ -100,8 +94,8 @@ class _Model:
 def prompt_idle():
     """`idle` neither lags nor leads, also between a change of the inputs and the next edge."""
     for trial in trials(seed=3, count=30):
-        yield Configure(trial.delays, trial.self_recovery)
-        model = _Model(trial.delays, trial.self_recovery)
+        yield Configure(trial.settings)
+        model = _Model(trial.settings)
         for inputs, _, _ in trial.edges:
             yield from model.edge(inputs)
 
@@ -115,26 +109,39 @@ _CAUSES = {
     "t_short": "current_above_short",
     "t_release": "vm_below_rlv",
 }
+#: For each least off-time: what trips at once, its delay, and what then asks for the release.
+_OFF_TIMES = {
+    "t_off": ("current_above_short", "t_short", "vm_below_rlv"),
+    "t_off_cu": ("vdd_above_cu", "t_cu", "vdd_below_cl"),
+    "t_off_choc": ("vm_below_cha", "t_choc", "vm_below_rlv"),
+}
 
 
 def long_delays():
     """Every bit of every delay and count: each carry, then a lapse, a reset or the end."""
     rng = random.Random(1)
-    for timer, cause in _CAUSES.items():
+    for timer in ALL_TIMERS:
         for bit in range(2, DELAY_WIDTH):
             power = 1 << bit
             for cycles in (power, power + 1, 2 * power - 1, rng.randrange(power, 2 * power)):
-                delays = Delays(*[2**DELAY_WIDTH - 1] * len(TIMERS))
-                if timer in ("t_release", "t_iov"):  # to trip at once; to leave `idle` to t_iov
-                    delays = delays._replace(t_short=1)
-                yield from _long_delay(delays._replace(**{timer: cycles}), timer, cause, power)
+                yield from _long_delay(timer, cycles, power)
 
 
-def _long_delay(delays, timer, cause, power):
-    yield Configure(delays, True)
-    model = _Model(delays, True)
-    held, last = _CALM | INPUT_BIT[cause], getattr(delays, timer) - 1
-    start = [RESET, _CALM] + [_CALM | INPUT_BIT["current_above_short"]] * (timer == "t_release")
+def _long_delay(timer, cycles, power):
+    settings = dict.fromkeys(ALL_TIMERS, 2**DELAY_WIDTH - 1) | XYSEMI_OPTIONS
+    settings |= {"self_recovery": True, timer: cycles}
+    start, last = [RESET, _CALM], cycles - 1
+    if timer in _OFF_TIMES:
+        trip, delay, cause = _OFF_TIMES[timer]
+        settings |= {"least_off_time": True, "t_release": 1, delay: 1}
+        start.append(_CALM | INPUT_BIT[trip])
+    else:
+        cause = _CAUSES[timer]
+    if timer in ("t_release", "t_iov"):  # to trip at once; to leave `idle` to t_iov
+        settings["t_short"] = 1
+        start += [_CALM | INPUT_BIT["current_above_short"]] * (timer == "t_release")
+    yield Configure(settings)
+    model, held = _Model(settings), _CALM | INPUT_BIT[cause]
     for inputs in start:
         yield from model.edge(inputs)
     runs = (

@@ -1,34 +1,33 @@
 // Plays a script of checks.py on one mutant of the netlist.
 #include <cstdint>
+#include <cstring>
 
 #include "Vmodel.h"
-#include "Vmodel___024root.h"
 
 enum Kind { CONFIGURE, SKIP, CHECK };
 
 // Returns the index of the first step that fails, or -1.
-extern "C" __attribute__((visibility("default"))) int play(int mutant, const uint32_t (*steps)[8],
+extern "C" __attribute__((visibility("default"))) int play(int mutant, const uint32_t (*steps)[9],
                                                            int count) {
     VerilatedContext context;
     context.threads(1);
     Vmodel model{&context};
-    auto& root = *model.rootp;
-    IData* delays[] = {&model.t_cu,  &model.t_choc,  &model.t_dl,
-                       &model.t_iov, &model.t_short, &model.t_release};
-    IData* counts[] = {&root.bench__DOT__t_cu_count,    &root.bench__DOT__t_choc_count,
-                       &root.bench__DOT__t_dl_count,    &root.bench__DOT__t_iov_count,
-                       &root.bench__DOT__t_short_count, &root.bench__DOT__t_release_count};
     model.mutant = mutant;
 
     for (int index = 0; index < count; index++) {
         const uint32_t* field = steps[index] + 1;
         switch (steps[index][0]) {
         case CONFIGURE:
-            for (int timer = 0; timer < 6; timer++) *delays[timer] = field[timer];
-            model.self_recovery = field[6];
+            static_assert(sizeof model.settings <= 8 * sizeof *field);
+            std::memcpy(model.settings.data(), field, sizeof model.settings);
             break;
         case SKIP:
-            *counts[field[0]] = field[1];
+            model.timer = field[0];
+            model.count = field[1];
+            for (int level : {0, 1, 0}) {
+                model.skip = level;
+                model.eval();
+            }
             break;
         case CHECK:
             model.inputs = field[0];

@@ -2,19 +2,23 @@
 
 import re
 
-from xbtwin_rtl.delays import DELAY_WIDTH, Delays
+from xbtwin_rtl.delays import DELAY_WIDTH, DELAYS
 from xbtwin_rtl.formal.targets import core_target
-from xbtwin_rtl.ports import COMPARATORS, CONTROLS
+from xbtwin_rtl.ports import CAUSE, CAUSE_SHIFT, CONTROLS, INPUT_BIT, OUTPUT_WIDTH
+from xbtwin_rtl.settings import SETTINGS
 from xbtwin_rtl.yowasp import run_tool
 
 _SELECT_BITS = 16
-_INPUTS = f"input clk, input [{len(COMPARATORS)}:0] inputs"
-_DELAYS = f"[{DELAY_WIDTH - 1}:0] {', '.join(Delays._fields)}"
-_REGISTERS = {"running": 1, "hot": 1, "charge": 2, "discharge": 3} | {
-    f"{name}_count": DELAY_WIDTH for name in Delays._fields
-}
+_INPUTS = f"input clk, input [{len(INPUT_BIT) - 1}:0] inputs"
+_SETTINGS, _OUTPUTS = f"[{SETTINGS.size - 1}:0] settings", f"[{OUTPUT_WIDTH - 1}:0]"
+_SETTING = {name: f"settings[{field.offset}+:{field.width}]" for name, field in SETTINGS}
+_REGISTERS = {"running": 1, "hot": 1, "barred": 1, "charge": 2, "discharge": 3}
+_REGISTERS |= {"charge_rule": 3, "discharge_rule": 4}
+_REGISTERS |= {f"{name}_count": DELAY_WIDTH for name in DELAYS}
 # What reset leaves in these is never used: the next edge restarts them, as both FETs are off.
-_WAIT_FOR_A_FET = ("t_choc_count", "t_iov_count", "t_short_count", "t_release_count")
+_WAIT_FOR_A_FET = [
+    f"t_{n}_count" for n in ("choc", "iov", "short", "release", "off_cu", "off_choc")
+]
 
 
 def _yosys(folder, *commands):
@@ -23,10 +27,11 @@ def _yosys(folder, *commands):
 
 
 def _connections(outputs):
-    ports = [f".{name}(inputs[{bit}])" for bit, name in enumerate((*COMPARATORS, "rst"))]
+    ports = [f".{name}(inputs[{bit}])" for bit, name in enumerate(INPUT_BIT)]
     ports += [f".{name}({outputs}[{bit}])" for bit, name in enumerate(CONTROLS)]
     ports += [f".state({outputs}[8:5])", f".idle({outputs}[9])"]
-    ports += [f".{name}({name})" for name in ("clk", "self_recovery", *Delays._fields)]
+    ports += [f".cause({outputs}[{CAUSE_SHIFT}+:{CAUSE.size}])", ".clk(clk)"]
+    ports += [f".{name}({bits})" for name, bits in _SETTING.items()]
     return ", ".join(ports)
 
 
@@ -62,18 +67,19 @@ def selectable(folder, mutations):
         "write_verilog -noattr mutants.v",
     )
     registers = "".join(
-        f"  reg [{DELAY_WIDTH - 1}:0] {name}_count /*verilator public_flat_rw*/ = 0;\n"
+        f"  reg [{DELAY_WIDTH - 1}:0] {name}_count = 0;\n"
         f"  wire [{DELAY_WIDTH - 1}:0] {name}_next;\n"
-        f"  always @(posedge clk) {name}_count <= {name}_next;\n"
-        for name in Delays._fields
+        f"  always @(posedge clk or posedge skip)\n"
+        f"    {name}_count <= !skip ? {name}_next : timer == {number} ? count : {name}_count;\n"
+        for number, name in enumerate(DELAYS)
     )
     ports = "".join(
-        f".{name}_count_ff_D({name}_next), .{name}_count_ff_Q({name}_count), "
-        for name in Delays._fields
+        f".{name}_count_ff_D({name}_next), .{name}_count_ff_Q({name}_count), " for name in DELAYS
     )
     return f"""{(folder / "mutants.v").read_text()}
-module bench({_INPUTS}, input self_recovery, input {_DELAYS},
-             input [{_SELECT_BITS - 1}:0] mutant, output [9:0] outputs);
+module bench({_INPUTS}, input {_SETTINGS}, input [{_SELECT_BITS - 1}:0] mutant,
+             input skip, input [3:0] timer, input [{DELAY_WIDTH - 1}:0] count,
+             output {_OUTPUTS} outputs);
 {registers}  xb_core core(.mutant(mutant), {ports}{_connections("outputs")});
 endmodule
 """
@@ -88,22 +94,24 @@ def equivalent(folder, mutations):
         )
         ports = "".join(f".{name}({prefix}{name}), " for name in _REGISTERS)
         ports += _connections(f"{prefix}out")
-        return f"{wires}wire [9:0] {prefix}out; {module} {prefix}({ports});"
+        return f"{wires}wire {_OUTPUTS} {prefix}out; {module} {prefix}({ports});"
 
     (folder / "miter.sv").write_text(f"""
 module miter({_INPUTS});
-  (* anyconst *) reg {_DELAYS};
-  (* anyconst *) reg self_recovery;
+  (* anyconst *) reg {_SETTINGS};
   {instance("original", "a_")}
   {instance("xb_core", "b_")}
   always @* begin
-    assume ({" && ".join(Delays._fields)});
+    assume ({" && ".join(_SETTING[name] for name in DELAYS)});
     assert (a_out == b_out);
     // What makes it inductive. Asserted, so proved with the rest.
     assert ({" && ".join(f"a_{n} == b_{n}" for n in _REGISTERS if n not in _WAIT_FOR_A_FET)});
     assert (!a_running || {" && ".join(f"a_{n} == b_{n}" for n in _WAIT_FOR_A_FET)});
-    assert ({" && ".join(f"a_{name}_count < {name}" for name in Delays._fields)});
-    assert (a_charge != 3 && a_out[0] == (a_running && !a_hot && a_charge == 0));
+    assert ({" && ".join(f"a_{name}_count < {_SETTING[name]}" for name in DELAYS)});
+    assert (a_charge != 3 && (a_charge != 2 || {_SETTING["charge_overcurrent"]}));
+    assert (!a_hot || {_SETTING["thermal_trip"]});
+    assert (!a_barred || {_SETTING["zero_volt_barred"]});
+    assert (a_out[0] == (a_running && !a_hot && !a_barred && a_charge == 0));
     assert (a_out[1] == (a_running && !a_hot && a_discharge == 0));
     assert (a_running || !a_hot && a_charge == 0 && a_discharge == 7);
   end

@@ -11,21 +11,23 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from mutation import netlist
-from mutation.checks import CHECKS, TIMERS, Configure, Skip
+from mutation.checks import CHECKS, Configure, Skip
 from xbtwin_fpga.verilator import LIBRARY, build_library
+from xbtwin_rtl.delays import DELAYS
+from xbtwin_rtl.settings import settings_word
 
 
 def encode(steps):
-    """The steps as the rows of eight words that harness.cpp reads."""
+    """The steps as the rows of nine words that harness.cpp reads."""
     words = array.array("I")
     for step in steps:
         if isinstance(step, Configure):
-            row = [0, *step.delays, step.self_recovery]
+            row = [0, *(settings_word(step.settings) >> 32 * n & 2**32 - 1 for n in range(8))]
         elif isinstance(step, Skip):
-            row = [1, TIMERS.index(step.timer), step.count]
+            row = [1, DELAYS.index(step.timer), step.count]
         else:
             row = [2, *step]
-        words.extend(row + [0] * (8 - len(row)))
+        words.extend(row + [0] * (9 - len(row)))
     return words
 
 
@@ -42,7 +44,7 @@ def score(folder, count, seed):
     equivalents = []
     for check in CHECKS:
         words = encode(check())
-        script = words.buffer_info()[0], len(words) // 8
+        script = words.buffer_info()[0], len(words) // 9
         for number in (0, *equivalents):  # 0 is the core itself
             if (step := play(number, *script)) >= 0:
                 sys.exit(f"Mutant {number} should pass {check.__name__}, but fails step {step}.")

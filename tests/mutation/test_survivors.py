@@ -1,12 +1,12 @@
 """The checks that surviving mutants called for, on the real core in Amaranth's simulator."""
 
 import pytest
-from amaranth import Cat, ClockDomain, Module
+from amaranth import Cat, ClockDomain, Module, Signal
 from amaranth.sim import Simulator
 
 from mutation.checks import Configure, Skip, long_delays, prompt_idle
-from xbtwin_rtl import ProtectorCore
-from xbtwin_rtl.ports import comparator_word, output_word
+from xbtwin_rtl.core import Core
+from xbtwin_rtl.ports import INPUT_BIT, RESET_SHIFT, drive, output_word
 
 
 @pytest.mark.parametrize(
@@ -19,15 +19,15 @@ from xbtwin_rtl.ports import comparator_word, output_word
 def test_the_core_passes(check):
     m = Module()
     m.domains.sync = sync = ClockDomain()
-    m.submodules.core = core = ProtectorCore()
-    inputs, outputs = Cat(comparator_word(core), sync.rst), output_word(core)
+    m.submodules.core = core = Core(explain=True)
+    inputs, outputs = Signal(len(INPUT_BIT)), output_word(core)
+    m.d.comb += [*drive(core, inputs), sync.rst.eq(inputs[RESET_SHIFT])]
 
     async def play(ctx):
         for number, step in enumerate(check()):
             if isinstance(step, Configure):
-                ctx.set(core.self_recovery, step.self_recovery)
-                for name, cycles in step.delays._asdict().items():
-                    ctx.set(getattr(core, name), cycles)
+                for name, value in step.settings.items():
+                    ctx.set(getattr(core, name), value)
             elif isinstance(step, Skip):
                 side = core._charge if hasattr(core._charge, step.timer) else core._discharge
                 ctx.set(getattr(side, step.timer).count, step.count)

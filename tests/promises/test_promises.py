@@ -24,7 +24,8 @@ NAMES = {
     "xbtwin.cli": "main(argv)",
     "xbtwin.tolerance": "Margin Sweep sweep(scenario,*,parts,samples,seed,jobs,scheduler) "
     "margin(scenario,vary,*,part,low,high,jobs,scheduler)",
-    "xbtwin_rtl": "COMPARATORS PARTS Delays InputError Part State ToolError "
+    "xbtwin_rtl": "CATALOGUE COMPARATORS PARTS "
+    "Delays InputError Part State ToolError "
     "Protector(part,clock,*,tick,reset,inputs,bus) Wishbone(limits) "
     "Adc(width,rate,vdd_scale,vm_scale,temp_scale,hysteresis,filter,short_pin) "
     "ProtectorCore(delays,self_recovery) XbtwinError delay_cycles(seconds,clock) get_part(name)",

@@ -5,7 +5,7 @@ import pytest
 from packs import run
 from xbtwin import load_scenario
 from xbtwin.scenario.partfile import find_part
-from xbtwin_rtl import PARTS
+from xbtwin_rtl import CATALOGUE
 
 
 @pytest.fixture
@@ -21,9 +21,11 @@ def part_file(cli, tmp_path):
     return write
 
 
-@pytest.mark.parametrize("name", PARTS)
+@pytest.mark.parametrize(
+    "name", [name for name in CATALOGUE if "AP9101" not in name or "-AY" in name]
+)
 def test_it_reads_back_whole(part_file, name):
-    assert find_part(part_file(part=name)) == PARTS[name]
+    assert find_part(part_file(part=name)) == CATALOGUE[name]
 
 
 def test_an_edited_row_acts_and_so_does_what_derives_from_it(cli, part_file):

@@ -73,7 +73,7 @@ def test_json_csv_and_plot_agree_with_the_datasheet(cli):
 def test_all_parts_without_samples(cli):
     _, out, _ = cli("sweep", write(), "--parts", "all", "--json", "--plot", "p.png", *QUICK)
     parts = json.loads(out)["parts"]
-    assert len(parts) == 10 and {part["fail_fraction"] for part in parts.values()} == {None}
+    assert len(parts) == 14 and {part["fail_fraction"] for part in parts.values()} == {None}
     assert {name for name in parts if parts[name]["verdict"] == "fail"} == {
         name for name in parts if name.startswith("XB6096")
     }

@@ -1,6 +1,7 @@
-"""The ten parts, row by row from XySemi's five datasheets. Rows are (min, typ, max, condition)."""
+"""XySemi's parts, from nine datasheets. Rows are (min, typ, max, condition)."""
 
-from ..part import Family, Row
+from ..rows import Row
+from . import Family, around, at_most, typical
 
 _ASSUMED = {
     "r_on_rise": Row(
@@ -17,7 +18,7 @@ _ASSUMED = {
     "tau_thermal": Row(0.5, 2.0, 10.0, "about 10 mJ/K at 250 K/W", "assumed"),
     "self_recovery": Row(None, True, None, "as the XB6096 without the SV suffix", "assumed"),
 }
-XYSEMI = Family("XYSEMI", _ASSUMED)
+XYSEMI = Family("XYSEMI", "XySemi, with the FETs inside", _ASSUMED)
 
 _AT_3V6 = "VDD = 3.6 V"
 _VM_GROUNDED = "VDD = 3.6 V, VM = 0 V"
@@ -26,19 +27,11 @@ _VM_AT_1V = "VDD = 3.6 V, VM = 1.0 V"
 _AT_1A = "VDD = 3.6 V, 1.0 A"
 
 
-def _typical(value: float, condition: str = "") -> Row:
-    return Row(None, value, None, condition)
-
-
-def _around(value: float, tolerance: float) -> Row:
-    return Row(round(value - tolerance, 6), value, round(value + tolerance, 6))
-
-
 def _thermal(trip: float, release: float) -> dict[str, Row]:
     return {
-        "temp_trip": _typical(trip),
-        "temp_release": _typical(release),
-        "theta_ja": _typical(250.0),
+        "temp_trip": typical(trip),
+        "temp_release": typical(release),
+        "theta_ja": typical(250.0),
     }
 
 
@@ -51,7 +44,7 @@ def _ratings(junction: float, power: float, *, esd: bool = True) -> dict[str, Ro
         "storage": Row(-55.0, None, 150.0),
         "lead": Row(None, None, 300.0),
         "power": Row(None, None, power),
-        "theta_jc": _typical(130.0),
+        "theta_jc": typical(130.0),
         **({"esd": Row(None, None, 2000.0)} if esd else {}),
     }
 
@@ -59,9 +52,9 @@ def _ratings(junction: float, power: float, *, esd: bool = True) -> dict[str, Ro
 def _xb6096(suffix: str, v_cu: Row, v_cl: float) -> None:
     rows = {
         "v_cu": v_cu,
-        "v_cl": _around(v_cl, 0.05),
-        "v_dl": _around(2.8, 0.1),
-        "v_dr": _around(3.0, 0.1),
+        "v_cl": around(v_cl, 0.05),
+        "v_dl": around(2.8, 0.1),
+        "v_dr": around(3.0, 0.1),
         "i_iov1": Row(0.6, 0.95, 1.3, _AT_3V6),
         "v_rlv": Row(0.4, 0.7, 1.0),
         "i_choc": Row(0.6, 0.95, 1.3, _AT_3V6),
@@ -75,12 +68,12 @@ def _xb6096(suffix: str, v_cu: Row, v_cl: float) -> None:
         "t_iov": Row(5e-3, 10e-3, 20e-3, _AT_3V6),
         "t_choc": Row(5e-3, 10e-3, 20e-3, _AT_3V6),
         "t_short": Row(80e-6, 200e-6, 500e-6, _AT_3V6),
-        "self_recovery": _typical(not suffix.endswith("SV"), "footnote to the ordering table"),
+        "self_recovery": typical(not suffix.endswith("SV"), "footnote to the ordering table"),
         **_thermal(150.0, 110.0),
     }
     if suffix.endswith("SV"):
-        rows["i_pdn"] = Row(None, 0.1e-6, 0.1e-6, "only this maximum is tabled", "assumed")
-        rows["v_diode"] = _typical(0.7, "VDD = 1.5 V, charging at 40 mA")
+        rows["i_pdn"] = at_most(0.1e-6)
+        rows["v_diode"] = typical(0.7, "VDD = 1.5 V, charging at 40 mA")
     XYSEMI.add(f"XB6096{suffix}", "DFN2x2-6", rows, _ratings(150.0, 0.4))
 
 
@@ -141,29 +134,70 @@ _XB8606AJ = {
 
 _XB6186AE = {
     **_DEEP_DISCHARGE,
-    "i_iov1": _typical(27.0, _AT_3V6),
-    "i_rov1": _typical(75e-6, _AT_3V6),
-    "i_short": _typical(80.0, _AT_3V6),
+    "i_iov1": typical(27.0, _AT_3V6),
+    "i_rov1": typical(75e-6, _AT_3V6),
+    "i_short": typical(80.0, _AT_3V6),
     "i_ope": Row(None, 10e-6, 14e-6, _VM_GROUNDED),
     "i_pdn": Row(None, 6e-6, 9e-6, _VM_FLOATING),
     # The conditions are as printed. Each is the one under which the other resistor is connected.
-    "r_vmd": _typical(160e3, _VM_AT_1V),
-    "r_vms": _typical(12e3, "VDD = 2.0 V, VM = 1.0 V"),
-    "r_on": _typical(6e-3, _AT_1A),
+    "r_vmd": typical(160e3, _VM_AT_1V),
+    "r_vms": typical(12e3, "VDD = 2.0 V, VM = 1.0 V"),
+    "r_on": typical(6e-3, _AT_1A),
     "t_cu": Row(90e-3, 120e-3, 150e-3),
     "t_dl": Row(20e-3, 30e-3, 50e-3),
-    "t_iov": _typical(6e-3, _AT_3V6),
-    "t_short": _typical(140e-6, _AT_3V6),
+    "t_iov": typical(6e-3, _AT_3V6),
+    "t_short": typical(140e-6, _AT_3V6),
     **_thermal(120.0, 100.0),
 }
 
-_xb6096("I2", _around(4.30, 0.05), 4.10)
-_xb6096("J2", _around(4.425, 0.05), 4.25)
-_xb6096("M2", _around(4.475, 0.025), 4.30)
-_xb6096("Q2SV", _around(4.275, 0.025), 4.075)
-_xb6096("J2SV", _around(4.425, 0.025), 4.25)
-_xb6096("M2SV", _around(4.475, 0.025), 4.30)
-XYSEMI.add("XB3306D", "SOT23-3", _XB3306D, _ratings(125.0, 0.3))
+# These four follow the XB3306D, as their descriptions of operation do.
+_XB5350D0 = {
+    **_XB3306D,
+    "r_vmd": Row(200e3, 320e3, 400e3, _VM_FLOATING),
+    "r_on": Row(40e-3, 45e-3, 54e-3, _AT_1A),
+    "t_short": Row(40e-6, 75e-6, 180e-6, _AT_3V6),
+}
+_XB5358D0 = {**_XB5350D0, "r_vmd": _XB3306D["r_vmd"], "t_cu": Row(80e-3, 130e-3, 180e-3)}
+_XB8089D0 = {
+    **_XB5350D0,
+    "v_dl": Row(2.85, 2.9, 2.95),
+    "i_iov1": Row(7.0, 10.0, 13.0, _AT_3V6),
+    "i_short": Row(30.0, 40.0, 50.0, _AT_3V6),
+    "i_ope": Row(None, 6e-6, 12e-6, _VM_GROUNDED),
+    "i_pdn": Row(None, 3e-6, 6e-6, _VM_FLOATING),
+    "r_vmd": typical(320e3, _VM_FLOATING),
+    "r_vms": typical(100e3, _VM_AT_1V),
+    "r_on": Row(17e-3, 20e-3, 24e-3, _AT_1A),
+}
+_XB5307H = {
+    **_XB3306D,
+    "v_cu": Row(4.40, 4.425, 4.45),
+    "v_cl": Row(4.2, 4.25, 4.3),
+    "v_dl": Row(2.85, 2.9, 2.95),
+    "v_dr": Row(2.95, 3.0, 3.05),
+    "i_iov1": typical(5.0, _AT_3V6),
+    "i_short": typical(20.0, _AT_3V6),
+    "r_vmd": typical(320e3, _VM_FLOATING),
+    "r_vms": typical(100e3, _VM_AT_1V),
+    "r_on": typical(40e-3, _AT_1A),
+    "t_cu": Row(None, 130e-3, 200e-3),
+    "t_dl": Row(None, 40e-3, 60e-3),
+    "t_iov": Row(None, 10e-3, 20e-3, _AT_3V6),
+    "t_short": Row(None, 75e-6, 150e-6, _AT_3V6),
+}
+_FILTER = {"r1": 100.0, "c1": 100e-9}
+
+_xb6096("I2", around(4.30, 0.05), 4.10)
+_xb6096("J2", around(4.425, 0.05), 4.25)
+_xb6096("M2", around(4.475, 0.025), 4.30)
+_xb6096("Q2SV", around(4.275, 0.025), 4.075)
+_xb6096("J2SV", around(4.425, 0.025), 4.25)
+_xb6096("M2SV", around(4.475, 0.025), 4.30)
+XYSEMI.add("XB3306D", "SOT23-3", _XB3306D, _ratings(125.0, 0.3), circuit=_FILTER)
 XYSEMI.add("XB8606AJ", "SOP8", _XB8606AJ, _ratings(150.0, 0.625))
 XYSEMI.add("XB5609A", "SOT23-5", _XB5609A, _ratings(150.0, 0.4))
 XYSEMI.add("XB6186AE", "QFN4x4-20", _XB6186AE, _ratings(125.0, 0.625, esd=False))
+XYSEMI.add("XB8089D0", "SOP8-PP", _XB8089D0, _ratings(125.0, 0.625), circuit=_FILTER | {"r1": 1e3})
+XYSEMI.add("XB5358D0", "SOT23-5", _XB5358D0, _ratings(125.0, 0.4), circuit=_FILTER)
+XYSEMI.add("XB5350D0", "SOT23-5", _XB5350D0, _ratings(125.0, 0.4), circuit=_FILTER)
+XYSEMI.add("XB5307H", "SOT23-6", _XB5307H, _ratings(125.0, 0.625), circuit=_FILTER)

@@ -3,7 +3,7 @@
 `include "settings.svh"
 `include "stopwatch.sv"
 
-module harness (input clk, input reset_pin, input [13:0] pins);
+module harness (input clk, input reset_pin, input [`PINS-1:0] pins);
   wire charge_en, discharge_en, pull_up, pull_down, power_down;
   wire [3:0] state;
 
@@ -19,7 +19,7 @@ module harness (input clk, input reset_pin, input [13:0] pins);
 
 `ifdef EXPORTED
   // Two edges late, with reset two edges longer. The first two edges flush the synchronisers.
-  reg [13:0] late, later;
+  reg [`PINS-1:0] late, later;
   reg [1:0] resets, edges = 0;
   always @(posedge clk) begin
     {later, late} <= {late, pins};
@@ -40,7 +40,8 @@ module harness (input clk, input reset_pin, input [13:0] pins);
   wire idle;
   wire [2:0] charge_rule;
   wire [3:0] discharge_rule;
-  wire [6:0] cause;
+  wire barred;
+  wire [7:0] cause;
   xb_core core (.*);
 `endif
 

@@ -9,6 +9,18 @@ wire tripped = discharge == OVERCURRENT || discharge == SHORT_CIRCUIT;
 wire flat = discharge == OVERDISCHARGE || discharge == WOKEN;
 wire charger = vm_below_cha;
 wire both_on = charge_en && discharge_en;
+wire pulled_up = flat || discharge == POWER_DOWN || discharge == LOCKED;
+
+// What the options change.
+wire overheats = thermal_trip && temp_above_trip;
+wire too_much = separate_choc ? vm_below_choc : charger;
+wire charging_flat = !zero_volt_barred && (vdd_low || separate_choc && vdd_below_dl);
+wire held = charger_holds && vm_below_hold;
+wire armed = discharge_en && !(short_masked && charge == C_OVERCHARGE);
+function no_state(input [1:0] code);
+  no_state = code == C_NO_STATE || code == C_OVERCURRENT && !charge_overcurrent;
+endfunction
+wire c5 = zero_volt_barred && vdd_below_0inh && pulled_up;
 
 `define STOPWATCH(name, index, condition_) \
   wire name``_due; \
@@ -16,32 +28,38 @@ wire both_on = charge_en && discharge_en;
   stopwatch name``_watch (.clk(clk), .watching(watching), .condition(!rst && condition_), \
     .cycles(t_``name), .steps(name``_steps), .due(name``_due), .age(name``_age), \
     .worst(name``_worst), .restarted(restarted[index]), .agrees(agrees[index]));
-wire [5:0] restarted, agrees;
+wire [8:0] restarted, agrees;
 `STOPWATCH(cu, 0, vdd_above_cu)
-`STOPWATCH(choc, 1, (charger && both_on && !vdd_low))
+`STOPWATCH(choc, 1, (charge_overcurrent && too_much && both_on && !charging_flat))
 `STOPWATCH(dl, 2, vdd_below_dl)
-`STOPWATCH(iov, 3, (discharge_en && vm_above_iov && !vdd_above_cu))
-`STOPWATCH(short, 4, (discharge_en && (vm_above_iov || current_above_short)))
+`STOPWATCH(iov, 3, (armed && vm_above_iov && !vdd_above_cu))
+`STOPWATCH(short, 4, (armed && (vm_above_iov || current_above_short)))
 `STOPWATCH(release, 5, (tripped && vm_below_rlv))
+`STOPWATCH(off, 6, (least_off_time && discharge != ON))
+`STOPWATCH(off_cu, 7, (least_off_time && charge == C_OVERCHARGE))
+`STOPWATCH(off_choc, 8, (least_off_time && charge_overcurrent && charge == C_OVERCURRENT))
+wire rested = !least_off_time || off_due;
 
 // Each is high when that rule acts on the coming edge: it applies, and nothing outranks it.
-wire d9 = vdd_low && charger && pack_above_0cha;
+wire d9 = !zero_volt_barred && vdd_low && charger && pack_above_0cha;
 wire c1 = cu_due;
-wire c2 = !c1 && charge == C_OVERCHARGE && (vdd_below_cl || vm_above_iov && !vdd_above_cu);
+wire c2 = !c1 && charge == C_OVERCHARGE && (!least_off_time || off_cu_due) &&
+  (vdd_below_cl && !held || vm_above_iov && !vdd_above_cu);
 wire c3 = !c1 && choc_due;
-wire c4 = !c1 && charge == C_OVERCURRENT && (!charger || d9);
+wire gone = !(charger_holds ? vm_below_hold : too_much) && (!least_off_time || off_choc_due);
+wire c4 = !c1 && charge == C_OVERCURRENT && (gone || d9);
 wire d4 = !d9 && dl_due && (discharge == ON || tripped || discharge == LOCKED);
 wire d2 = !d9 && !d4 && short_due && current_above_short;
 wire d1 = !d9 && !d4 && !d2 && iov_due;
-wire d3 = !d9 && !d4 && release_due;
-wire may_release = !d9 && !vdd_below_dl;
+wire d3 = !d9 && !d4 && release_due && rested;
+wire may_release = !d9 && !vdd_below_dl && (rested || discharge == LOCKED);
 wire d7 = may_release && (flat && charger || discharge == WOKEN && vdd_above_dr);
 wire d8 = may_release && self_recovery && (flat || discharge == POWER_DOWN) && vdd_above_dr;
 wire d10 = may_release && discharge == ZERO_VOLT && vdd_above_dr;
 wire d11 = may_release && discharge == LOCKED && !vm_above_iov;
 wire d10_back = !d9 && !d10 && discharge == ZERO_VOLT && !charger;
 wire d6 = !d9 && !d8 && discharge == POWER_DOWN && pack_awake;
-wire d5 = !d9 && !d7 && !d8 && flat && vm_above_pd && !pack_awake;
+wire d5 = !d9 && !d7 && !d8 && flat && (vm_above_pd || !sleep_needs_vm) && !pack_awake;
 
 // `started`: the core has had an edge, from any contents. `clocked`: an edge with known inputs.
 // `exact`: each delay has restarted since, as reset makes them do. `ruled`: it was exact before
@@ -50,9 +68,10 @@ reg started = 0, clocked = 0, ruled = 0;
 wire exact = &restarted;
 reg [1:0] was_charge;
 reg [2:0] was;
+reg was_barred;
 always @(posedge clk) begin
   {started, clocked, ruled} <= {1'b1, watching, exact && !rst};
-  {was_charge, was} <= {charge, discharge};
+  {was_charge, was, was_barred} <= {charge, discharge, c5 && !rst};
 end
 wire was_tripped = was == OVERCURRENT || was == SHORT_CIRCUIT;
 wire was_flat = was == OVERDISCHARGE || was == WOKEN;
@@ -60,9 +79,14 @@ wire was_flat = was == OVERDISCHARGE || was == WOKEN;
 // A healthy cell, cool, with no load or charger.
 wire calm = !rst && exact && {vdd_above_cu, vdd_below_cl, vdd_below_dl, vdd_above_dr} == 4'b0101 &&
   {vm_above_iov, vm_below_rlv, charger, current_above_short, pack_awake} == 5'b01001 &&
-  {temp_above_trip, temp_below_release} == 2'b01;
+  {temp_above_trip, temp_below_release} == 2'b01 &&
+  {vm_below_choc, vm_below_hold, vdd_below_0inh} == 0;
+// The longest that a release can take.
+wire signed [`BITS-1:0] off_charge = t_off_cu > t_off_choc ? t_off_cu : t_off_choc;
+wire signed [`BITS-1:0] off_any = !least_off_time ? 0 : t_off > off_charge ? t_off : off_charge;
+wire signed [`BITS-1:0] slowest = t_release > off_any ? t_release : off_any;
 reg signed [`BITS-1:0] calm_age = 0;
-always @(posedge clk) calm_age <= calm ? calm_age + (calm_age <= t_release + 1) : 0;
+always @(posedge clk) calm_age <= calm ? calm_age + (calm_age <= slowest + 1) : 0;
 
 always @(posedge clk) begin
   if (ruled) begin
@@ -108,10 +132,16 @@ always @(posedge clk) begin
     //: D12: Only an overcurrent releases under v_dl.
     no_release_when_flat: assert (!$past(vdd_below_dl) || was == ON || was_tripped ||
                                   discharge != ON);
+    //: T4: After a trip, a FET stays off for its least off-time. Only D9 ends one sooner.
+    least_off: assert (!least_off_time ||
+      (was == ON || was == LOCKED || discharge != ON || $past(off_age) + 1 >= t_off) &&
+      (was_charge != C_OVERCHARGE || charge != C_ON || $past(off_cu_age) + 1 >= t_off_cu) &&
+      (was_charge != C_OVERCURRENT || charge != C_ON || $past(d9) ||
+       $past(off_choc_age) + 1 >= t_off_choc));
 `ifndef EXPORTED
     //: : The charge side names the rule that last moved it.
     charge_rule_named: assert (charge_rule == $past(
-      c1 ? 2 : c2 ? (vdd_below_cl ? 3 : 4) : c3 ? 5 : c4 ? (charger ? 7 : 6) : charge_rule));
+      c1 ? 2 : c2 ? (vdd_below_cl && !held ? 3 : 4) : c3 ? 5 : c4 ? (gone ? 6 : 7) : charge_rule));
     //: : The discharge side names the rule that last moved it.
     discharge_rule_named: assert (discharge_rule == $past(
       d1 ? 2 : d2 ? 3 : d3 ? 4 : d4 ? 5 : d5 ? 6 : d6 ? 7 : d7 ? (charger ? 8 : 9) : d8 ? 10 :
@@ -122,9 +152,10 @@ always @(posedge clk) begin
   // Everything below holds from any register contents.
   if (clocked) begin
     //: T1: The thermal latch sets at temp_trip and clears at temp_release.
-    thermal_latch: assert (hot == $past(!rst && (temp_above_trip || hot && !temp_below_release)));
+    thermal_latch: assert (hot == $past(!rst && thermal_trip &&
+                                        (temp_above_trip || hot && !temp_below_release)));
     //: T1: Over-temperature opens both FETs at once.
-    heat_opens_fets: assert (!(hot || $past(temp_above_trip)) || !charge_en && !discharge_en);
+    heat_opens_fets: assert (!(hot || $past(overheats)) || !charge_en && !discharge_en);
     //: T2: An open switch starts no current delay.
     open_switch_starts_no_delay: assert (
       ($past(discharge_en) || iov_steps == 0 && short_steps == 0) &&
@@ -134,15 +165,17 @@ always @(posedge clk) begin
                          (running || exact && charge == C_ON && discharge == LOCKED));
     //: D9: 0 V charging never enables discharge.
     zero_volt_never_discharges: assert (!(discharge == ZERO_VOLT || $past(d9)) || !discharge_en);
+    //: C5: The bar turns the charge FET off, and nothing else does outside a trip, heat and reset.
+    zero_volt_bar: assert (charge_en == (running && !hot && charge == C_ON && !was_barred));
     //: D2, T3: From any contents, a held short opens the FET within the bound.
-    short_bound: assert (!$past(short_age >= short_worst && discharge_en && current_above_short) ||
+    short_bound: assert (!$past(short_age >= short_worst && armed && current_above_short) ||
                          !discharge_en);
 `ifndef EXPORTED
     //: : idle is high exactly when the next edge changes no register.
     idle_sound: assert ($past(rst) || $past(idle) ==
       $stable({running, hot, charge, discharge, charge_en, discharge_en, counts, cause}));
     //: : cause shows the two rules, and names reset after a reset.
-    cause_shown: assert (cause == {discharge_rule, charge_rule} &&
+    cause_shown: assert (cause == {was_barred, discharge_rule, charge_rule} &&
                          (running || discharge_rule == 1 && charge_rule == 1));
 `endif
   end
@@ -151,9 +184,10 @@ always @(posedge clk) begin
     //: T3: Both FETs open on the first edge of reset.
     reset_opens_fets: assert (!$past(reset_pin) || !charge_en && !discharge_en);
     //: T3: One edge reaches a legal state. A code that is no state leads to locked.
-    legal_state: assert (charge != C_NO_STATE && (was_charge != C_NO_STATE || discharge == LOCKED));
-    //: T1, T3: A FET is on exactly when its side is, outside heat and reset.
-    fets_follow_state: assert (charge_en == (running && !hot && charge == C_ON) &&
+    legal_state: assert (!no_state(charge) && (!no_state(was_charge) || discharge == LOCKED));
+    //: T1, T3: A FET is on exactly when its side is, outside heat, reset and the bar.
+    fets_follow_state: assert ((charge_en == (running && !hot && charge == C_ON) ||
+                                zero_volt_barred && !charge_en) &&
                                discharge_en == (running && !hot && discharge == ON));
   end
 
@@ -169,14 +203,13 @@ always @(posedge clk) begin
   pulls_exclusive: assert (!(pull_up && pull_down));
   //: A2, D5: The pulls and power_down follow the discharge side.
   pulls_follow_state: assert (
-    {pull_up, pull_down, power_down} ==
-    {flat || discharge == POWER_DOWN || discharge == LOCKED, tripped, discharge == POWER_DOWN});
+    {pull_up, pull_down, power_down} == {pulled_up, tripped, discharge == POWER_DOWN});
   //: T1, T3: The state reported is the first of reset, heat, discharge side, charge side.
   reported_state: assert (state == (
     !running ? 11 : hot ? 10 : flat ? 4 : discharge != ON ? discharge :
-    charge == C_OVERCHARGE ? 8 : charge == C_OVERCURRENT ? 9 : 0));
+    charge == C_OVERCHARGE ? 8 : charge == C_OVERCURRENT && charge_overcurrent ? 9 : 0));
   //: C2, C4, D3, D7, D8, D10, D11: No dead end: calm leads to normal, or to waiting for a charger.
-  no_dead_end: assert (calm_age <= t_release + 1 || both_on ||
+  no_dead_end: assert (calm_age <= slowest + 1 || both_on ||
                        !self_recovery && discharge == OVERDISCHARGE);
 
   // These two make the rest inductive.
@@ -186,5 +219,8 @@ always @(posedge clk) begin
   bookkeeping: assert ((!exact || clocked) && (!ruled || exact) && (!clocked || watching) &&
                        (clocked || !(cu_age || choc_age || dl_age || iov_age || short_age)) &&
                        (!clocked || started) && calm_age >= 0 && (calm_age == 0 || exact) &&
-                       (!tripped || calm_age <= release_age && calm_age < t_release));
+                       (!tripped || calm_age <= release_age && calm_age < slowest) &&
+                       (!least_off_time || (discharge == ON || calm_age <= off_age) &&
+                         (charge != C_OVERCHARGE || calm_age <= off_cu_age) &&
+                         (charge != C_OVERCURRENT || calm_age <= off_choc_age)));
 end

@@ -7,8 +7,8 @@ from subprocess import CompletedProcess
 from typing import Literal, NamedTuple
 
 from ..errors import ToolError
-from ..ports import COMPARATORS
-from ..yowasp import run_tool
+from ..ports import ALL_COMPARATORS
+from ..yowasp import find_solver, run_tool
 from .equivalence import equals_netlist
 from .properties import ASSERTIONS, CORE_ONLY, COVERS, EQUALS_AMARANTH, MATCHES_TABLE, SOURCES
 from .targets import Target
@@ -36,7 +36,11 @@ class Outcome(NamedTuple):
 
 def prove(target: Target, folder: Path, mode: Literal["prove", "cover"] = "prove") -> Outcome:
     """Prove the assertions by induction, or reach the covers. Logs and traces stay in `folder`."""
-    macros = {"COMPARATORS": ", ".join(COMPARATORS), **target.macros}
+    macros: dict[str, object] = {
+        "COMPARATORS": ", ".join(ALL_COMPARATORS),
+        "PINS": len(ALL_COMPARATORS),
+    }
+    macros |= target.macros
     files = {**SOURCES, "design.v": target.verilog}
     done = run_sby(target.title, folder, files, macros, _script(target), mode, _DEPTH[mode])
     if mode == "cover":
@@ -65,7 +69,8 @@ def run_sby(
         # Covers are sought with the assertions off, so that a broken core still gets a verdict.
         "options": [f"mode {mode}", f"depth {depth}"]
         + ["vcd off", "cover_assert off"] * (mode == "cover"),
-        "engines": ["smtbmc --keep-going yices" if mode == "prove" else "smtbmc yices"],
+        # Without --unroll, which is the default for Yices, Z3 does not finish.
+        "engines": ["smtbmc --unroll " + "--keep-going " * (mode == "prove") + find_solver()[0]],
         "script": script,
         "files": list(files),
     }

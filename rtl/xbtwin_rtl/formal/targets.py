@@ -1,7 +1,7 @@
 """What is proved: a Verilog text, where its registers are, and how the harness is set for it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from ..catalogue import PARTS
@@ -9,9 +9,9 @@ from ..delays import DELAY_WIDTH, DELAYS, REFERENCE_CLOCK
 from ..export import export_files
 from ..export.bundle import MODULE, MODULE_FILE
 from ..notation import format_si
-from ..ports import COMPARATORS
+from ..ports import ALL_COMPARATORS, comparators_of
 from ..protector import Protector
-from ..settings import SETTINGS
+from ..settings import SETTINGS, delays_of
 from ..soc.plan import CLOCK_RANGE
 from ..verilog import SIMULATION_TOP, simulation_verilog
 from .equivalence import netlist_of
@@ -38,9 +38,9 @@ class Target(NamedTuple):
 
 
 def core_target() -> Target:
-    """The core that every engine runs, with any constant delays of one cycle or more."""
+    """The core that every engine runs, with any options and any constant delays."""
     verilog = simulation_verilog()
-    registers = {"running": "running", "hot": "hot"}
+    registers = {name: name for name in ("running", "hot", "barred")}
     registers |= {side: f"{side}.state" for side in ("charge", "discharge")}
     registers |= {f"{side}_rule": f"{side}.rule" for side in ("charge", "discharge")}
     # Amaranth numbers a timer's instance, as it shares its name with a delay input.
@@ -56,32 +56,38 @@ def core_target() -> Target:
         "BITS": DELAY_WIDTH + 2,
         "COUNTS": f"wire [{DELAY_WIDTH - 1}:0] {', '.join(counts)}; "
         f"wire [{len(counts) * DELAY_WIDTH - 1}:0] counts = {{{', '.join(counts)}}};",
-        "STEPS": _steps("{0}_count"),
+        "STEPS": _steps("{0}_count", DELAYS),
     }
     return Target("the core, any delays", SIMULATION_TOP, verilog, registers, macros)
 
 
 def exported_target(protector: Protector) -> Target:
     """The very file that `xbtwin export` writes for `protector`."""
-    delays = protector.delays._asdict()
-    registers = {"running": "core_running", "hot": "core_hot"}
+    options = specified_options(protector.part)
+    delays = {name: protector.settings.get(name, 1) for name in delays_of(options)}
+    registers = {"running": "core_running"} | (
+        {"hot": "core_hot"} if options["thermal_trip"] else {}
+    )
     registers |= {side: f"{side}_state" for side in ("charge", "discharge")}
     registers |= {f"{name}_count": f"{name}_count" for name in delays}
     verilog = export_files(protector)[MODULE_FILE]
     bits = max(delays.values()).bit_length() + 3
-    options = specified_options(protector.part)
+    constants = [f"wire {name} = {level};" for name, level in options.items()]
+    constants += [f"wire signed [`BITS-1:0] {n} = {bits}'d{delays.get(n, 1)};" for n in DELAYS]
+    constants += [] if "hot" in registers else ["assign hot = 0;"]
     macros = {
         "EXPORTED": "",
         "BITS": bits,
         "COUNTS": " ".join(
             f"wire {rest}" for rest in re.findall(r"reg (signed .*_count;)", verilog)
         ),
-        "CONSTANTS": "".join(f"wire {name} = {level}; " for name, level in options.items())
-        + " ".join(f"wire signed [`BITS-1:0] {n} = {bits}'d{v};" for n, v in delays.items()),
+        "CONSTANTS": " ".join(constants),
         "PIN_CONNECTIONS": ", ".join(
-            f".{name}(pins[{bit}])" for bit, name in enumerate(reversed(COMPARATORS))
+            f".{name}(pins[{bit}])"
+            for bit, name in enumerate(reversed(ALL_COMPARATORS))
+            if name in comparators_of(options)
         ),
-        "STEPS": _steps("{0}_count + {0} - 1"),
+        "STEPS": _steps("{0}_count + {0} - 1", delays),
     }
     title = f"{protector.part.name} at {format_si(protector.clock, 'Hz', 9)}"
     faults = tuple(wrong_delays(protector.part, protector.clock, delays))
@@ -94,15 +100,17 @@ def default_targets() -> list[Target]:
     choices += [(PARTS["XB3306D"], clock) for clock in CLOCK_RANGE]
     distinct: dict[object, Target] = {}
     for part, clock in choices:
-        delays = (part.rows[name][:3] for name in DELAYS)
+        delays = (part.rows[name][:3] for name in delays_of(specified_options(part)))
         logic = (clock, *delays, *specified_options(part).values())
         if logic not in distinct:
             distinct[logic] = exported_target(Protector(part, clock))
     return [core_target(), *distinct.values()]
 
 
-def _steps(formula: str) -> str:
+def _steps(formula: str, timers: Collection[str]) -> str:
+    """How far each timer has counted. One that the design does not have stays at zero."""
+    steps = {name: formula.format(name) if name in timers else 0 for name in DELAYS}
     return " ".join(
-        f"wire signed [`BITS-1:0] {name.removeprefix('t_')}_steps = {formula.format(name)};"
-        for name in DELAYS
+        f"wire signed [`BITS-1:0] {name.removeprefix('t_')}_steps = {count};"
+        for name, count in steps.items()
     )

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..comparators import comparators
-from ..delays import DELAYS as ALL_DELAYS
 from ..errors import InputError, suggest
 from ..notation import format_si
+from ..options import options_of
 from ..part import Part
+from ..settings import delays_of
 from .options import Adc, Wishbone, require_positive
 from .registers import DELAYS, EVENTS, LEVELS, Register, Setting, register_map
 from .thresholds import (
@@ -112,7 +113,7 @@ class Plan:
         return samples_for(self.adc, self.thresholds) if self.adc else {}
 
     def _fits(self) -> Iterator[tuple[str, int | None]]:
-        for name in ALL_DELAYS:
+        for name in delays_of(options_of(self.part.values())):
             yield name, self.path(name).fit(self.part.rows[name])
 
     def _check_rates(self) -> None:

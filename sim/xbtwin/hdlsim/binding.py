@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.ports import CONTROLS, INPUT_BIT
+from xbtwin_rtl.ports import CONTROLS, EXTRA_COMPARATORS, INPUT_BIT
 
 OUTPUTS = (*CONTROLS, "state", "idle")
 PORTS = ("clk", *INPUT_BIT, *OUTPUTS)
 #: Without these there is no protector to test.
 ESSENTIAL = ("clk", "rst", "charge_en", "discharge_en")
 #: A design need not declare that it lacks these. A missing comparator may be a misspelt one.
-OPTIONAL = tuple(name for name in OUTPUTS if name not in ESSENTIAL)
+OPTIONAL = (*(name for name in OUTPUTS if name not in ESSENTIAL), *EXTRA_COMPARATORS)
 #: In cycles of the reference clock. A run allows a design 8 to reset, and 8 to reach its start.
 _MAX_LAG = 5
 _MAX_CLOCK = 1e9

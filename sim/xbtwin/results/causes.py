@@ -1,10 +1,11 @@
 """The words for each rule that the core names on its `cause` port."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from xbtwin_rtl.errors import ToolError
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.ports import CAUSE, CAUSE_SHIFT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
 from xbtwin_rtl.ports import ChargeRule as C
 from xbtwin_rtl.ports import DischargeRule as D
@@ -87,6 +88,48 @@ ZERO_VOLT = Cause(
 ZERO_VOLT_DONE = Cause("D10", "VDD {vdd}, at least the {v_dr} release level")
 ZERO_VOLT_LEFT = Cause("D10", "the charger left, with VDD {vdd}, before {v_dr}", ("v_cha",))
 UNLOCKED = Cause("D11", "VM {vm}, under the {overcurrent_level} overcurrent level")
+BARRED = Cause("C5", "VDD {vdd}, under the {v_0inh} at which charging is barred", ("v_0inh",))
+UNBARRED = Cause("C5", "charging is no longer barred, with VDD at {vdd}", ("v_0inh",))
+
+
+def _reworded(values: Mapping[str, float]) -> dict[Cause, Cause]:
+    """The words above are for an XySemi part. These take their place on this chip."""
+    has, words = options_of(values), dict[Cause, Cause]()
+
+    def say(cause: Cause, text: str, *rests_on: str) -> None:
+        words[cause] = cause._replace(text=text, rests_on=rests_on)
+
+    held_off = ("t_release", "i_vms" if "i_vms" in values else "r_vms")
+    level = "v_choc" if has["separate_choc"] else "v_cha"
+    if values.get("external_fets"):
+        lifted = "{current} lifted VM to {vm}, over the "
+        say(OVERCURRENT, lifted + "{v_iov} overcurrent level, for {t_iov}", *held_off)
+        say(SHORT, lifted + "{v_short} short-circuit level, after the {t_short} delay", *held_off)
+    if values.get("external_fets") or has["separate_choc"]:
+        pulled = (
+            "charging at {charge_current} pulled VM to {vm}, under the {%s} level, for {t_choc}"
+        )
+        say(CHARGE_OVERCURRENT, pulled % level, level)
+        say(CHARGER_GONE, f"VM back at {{vm}}, above the {{{level}}} level", level)
+    if has["charger_holds"]:
+        say(CHARGER_GONE, "the charger left: VM back at {vm}, above {v_hold}", "v_hold")
+        say(FELL, FELL.text + ", with no charger", "v_hold")
+    if "v_rlv_vdd" in values:
+        say(RELEASED, "VM {vm}, at least {v_rlv_vdd} under VDD, for {t_release}", *held_off)
+    if not has["sleep_needs_vm"]:
+        say(ASLEEP, "the pack is at {pack}, under 1.3 V", *ASLEEP.rests_on)
+    if has["least_off_time"]:
+        for cause, delay in ((RELEASED, "t_off"), (CHARGER_GONE, "t_off_choc")):
+            said = words.get(cause, cause)
+            say(cause, f"{said.text}, and off for at least {{{delay}}}", *said.rests_on)
+    # A part of unknown maker may not have the option at all.
+    say(BARRED, BARRED.text, "v_0inh", "zero_volt_barred")
+    if "zero_volt_barred" in values:
+        say(ZERO_VOLT, ZERO_VOLT.text, *ZERO_VOLT.rests_on, "zero_volt_barred")
+    return {
+        old: new._replace(rests_on=tuple(name for name in new.rests_on if name in values))
+        for old, new in words.items()
+    }
 
 
 class _Move(NamedTuple):
@@ -134,6 +177,7 @@ class _Told(NamedTuple):
     state: str = "unpowered"
     discharge: object = D.RESET
     charge: object = C.RESET
+    barred: bool = False
 
 
 def state_name(outputs: int) -> str:
@@ -143,8 +187,10 @@ def state_name(outputs: int) -> str:
     return STATE_NAMES[code]
 
 
-def find_causes(inputs: Iterable[int], outputs: Iterable[int]) -> list[tuple[Cause, ...]]:
-    """The causes of each event, given the core's words at each."""
+def find_causes(
+    inputs: Iterable[int], outputs: Iterable[int], values: Mapping[str, float]
+) -> list[tuple[Cause, ...]]:
+    """The causes of each event, given the core's words at each and the chip's values."""
     told = _Told()
     causes: list[tuple[Cause, ...]] = []
     for word_in, word_out in zip(inputs, outputs, strict=True):
@@ -152,7 +198,9 @@ def find_causes(inputs: Iterable[int], outputs: Iterable[int]) -> list[tuple[Cau
         if not causes:
             found = ({"locked": START_LOCKED, "unpowered": START_UNPOWERED}.get(told.state, START),)
         causes.append(found)
-    return causes
+    words = _reworded(values)
+    said = {found: tuple(words.get(cause, cause) for cause in found) for found in set(causes)}
+    return [said[found] for found in causes]
 
 
 @functools.cache
@@ -166,14 +214,16 @@ def _change(old: _Told, inputs: int, outputs: int) -> tuple[_Told, tuple[Cause, 
 
     if bits := outputs >> CAUSE_SHIFT:
         named = CAUSE.from_bits(bits)
-        new = _Told(state, named.discharge, named.charge)
+        new = _Told(state, named.discharge, named.charge, bool(named.barred))
     else:
         new = _likeliest(old, inputs, outputs)
     moves = [
         _MOVES[now]
-        for before, now in zip(old[1:], new[1:], strict=True)
+        for before, now in ((old.discharge, new.discharge), (old.charge, new.charge))
         if _MOVES[now].state != _MOVES[before].state or (now is D.RESET and causes)
     ]
+    if new.barred != old.barred:
+        moves.append(_Move(BARRED if new.barred else UNBARRED, ""))
     if old.state != "over_temperature":
         return new, (*causes, *(move.cause for move in moves))
 
@@ -193,7 +243,10 @@ def _likeliest(old: _Told, inputs: int, outputs: int) -> _Told:
     charge_states = ("overcharge", "charge_overcurrent")
     discharge = "on" if state in ("normal", *charge_states) else state
     charge = "on" if outputs & OUTPUT_BIT["charge_en"] else state
-    if charge not in ("on", *charge_states):  # hidden behind the discharge side's state
+    barred = charge != "on" and bool(inputs & INPUT_BIT["vdd_below_0inh"])
+    if barred:
+        charge = _MOVES[old.charge].state
+    elif charge not in ("on", *charge_states):  # hidden behind the discharge side's state
         guess = charge_states[not inputs & INPUT_BIT["vdd_above_cu"]]
         charge = guess if _MOVES[old.charge].state == "on" else _MOVES[old.charge].state
 
@@ -207,4 +260,4 @@ def _likeliest(old: _Told, inputs: int, outputs: int) -> _Told:
         )
         return before if _MOVES[before].state == shown else next(fits)
 
-    return _Told(state, fitting(old.discharge, discharge), fitting(old.charge, charge))
+    return _Told(state, fitting(old.discharge, discharge), fitting(old.charge, charge), barred)

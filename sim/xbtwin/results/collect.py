@@ -60,7 +60,7 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     expect, codes = scenario.spec.expect, {each.code for each in found}
     unmet = tuple(_unmet(expect, trips, final, codes)) if expect else ()
     rested_on = {name for each in (*distinct, advice) if each for name in each.rests_on}
-    overcurrent_level = scenario.values["i_iov1"] * scenario.values["r_on"]
+    overcurrent_level = scenario.values["v_iov"]
     if recording.elements["switch"]["most_added_drop"] > _NOTABLE_DROP * overcurrent_level:
         rested_on.add("r_on_rise")
     return Result(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, overload
 
-from xbtwin_rtl.delays import REFERENCE_CLOCK, Delays, delay_cycles
+from xbtwin_rtl.delays import DELAYS, REFERENCE_CLOCK, to_cycles
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 from xbtwin_rtl.ports import OUTPUT_BIT
@@ -53,7 +53,7 @@ class Events(Sequence[Event]):
         self._raw, self._values, self._limits = raw, values, Words(values)
         self.times = raw["tick"] / 1e9 + raw["fraction"]
         self.outputs = raw["outputs"]
-        self.causes = find_causes(raw["inputs"].tolist(), self.outputs.tolist())
+        self.causes = find_causes(raw["inputs"].tolist(), self.outputs.tolist(), values)
 
     def __len__(self) -> int:
         return len(self._raw)
@@ -127,9 +127,9 @@ class Words(dict[str, str]):
         if name == "charge_limit":
             text = format_si(-values["v_cha"] / values["r_on"], "A", 3)
         elif name == "overcurrent_level":
-            text = volts(values["i_iov1"] * values["r_on"])
-        elif name in Delays._fields:  # as the clock achieves it
-            text = format_si(getattr(delay_cycles(values), name) / REFERENCE_CLOCK, "s")
+            text = volts(values["v_iov"])
+        elif name in DELAYS:  # as the clock achieves it
+            text = format_si(to_cycles(name, values[name]) / REFERENCE_CLOCK, "s")
         else:
             text = format_si(values[name], PARAMETERS[name].unit)
         return self.setdefault(name, text)
