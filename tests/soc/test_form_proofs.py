@@ -38,5 +38,5 @@ def test_a_broken_form_fails_the_right_proofs(tmp_path, names, edits, broken):
 
 
 def test_prove_takes_the_options_of_export(cli):
-    status, out, _ = cli("prove", "XB6096J2SV", "--reset", "async")
+    status, out, _ = cli("prove", "DW01A-G", "--reset", "async")
     assert status == 0 and re.search(r"12 MHz with async reset +all \d+ proved", out)

@@ -44,6 +44,32 @@ def test_other_adcs_pass_too_without_power_up_values(tmp_path, adc):
     lint(tmp_path)
 
 
+@pytest.mark.parametrize("part", ["DW01A-G", "DW01-PINGJING", "BQ29700", "AP9101CA-AY"])
+@pytest.mark.parametrize("adc", [None, Adc(rate=200e3)], ids=["plain", "options"])
+def test_the_other_families_pass_with_only_their_own_ports(tmp_path, part, adc):
+    write(tmp_path, form(*OPTIONS, part=part, inputs=adc) if adc else form(part=part))
+    assert simulate(tmp_path) == (0, "PASS")
+    lint(tmp_path)  # which reports an unused input
+    assert "temp" not in (tmp_path / "xb_protector.veo").read_text()
+
+
+@pytest.mark.parametrize(("clock", "tick"), [(125e6, 200e3), (300e3, 200e3), (1e6, 32_768)])
+def test_the_instantiation_makes_a_tick_of_the_right_rate(tmp_path, clock, tick):
+    write(tmp_path, Protector("XB3306D", clock, tick=tick))
+    (tmp_path / "top.v").write_text(f"""`timescale 1ns / 1ps
+module top;
+  reg clk = 0, rst = 0;
+  integer ticks = 0;
+{(tmp_path / "xb_protector.veo").read_text()}
+  initial begin
+    repeat (10000) begin #1 ticks = ticks + tick; clk = 1; #1 clk = 0; end
+    $display("%0d", ticks);
+  end
+endmodule
+""")
+    assert simulate(tmp_path, bench="top.v") == (0, str(int(10_000 * tick / clock)))
+
+
 def test_the_testbench_can_wait_out_every_cycle(tmp_path):
     write(tmp_path, Protector("XB3306D", 32_768))
     bench = tmp_path / "xb_protector_tb.v"

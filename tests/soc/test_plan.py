@@ -50,13 +50,20 @@ def test_software_cannot_leave_the_datasheets_limits(part):
     for name, (reset, low, high, step, unit) in settings.items():
         source, ohms = currents.get(name, (name, 1))
         row = part.rows[source]
-        if row.min is None:
-            assert low == reset == high
-        elif unit == "s":  # the sampling adds 10 to 30 µs
-            assert row.min <= (low - 1) * step + 10.1e-6 and high * step + 30e-6 <= row.max
-            assert low < reset < high
-        else:
-            assert row.min * ohms <= low * step <= reset * step <= high * step <= row.max * ohms
+        least, most = low * step, high * step
+        if unit == "s":  # the sampling adds 10 to 30 µs, and the wait for a tick may save one
+            least, most = least - step + 10.1e-6, most + 30e-6
+        assert low <= reset <= high
+        assert low == reset if row.min is None else row.min * ohms <= least
+        assert high == reset if row.max is None else most <= row.max * ohms
+        assert low < high or row.min is None
+
+
+def test_a_delay_outlasts_the_samples_from_before_a_fet_switched():
+    """Or VM at VDD would trip each release, and VM near 0 V would release each trip."""
+    assert Protector("DW01A-G", 200e3).delays.t_short == 3  # 5 µs, but the pins are 2 edges late
+    slow = Protector("XB3306D", 125e6, tick=200e3, inputs=Adc(rate=2e3, short_pin=True))
+    assert slow.delays.t_release == 301  # 1 ms, but a sample's effect may be 1.5 ms late
 
 
 def test_limits_given_at_export_replace_the_datasheets(export):

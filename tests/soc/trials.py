@@ -18,9 +18,9 @@ COOL = {"override": {"theta_ja": 0}}
 
 
 def limits(name):
-    """A row's least and most. Where the datasheet gives neither, 10 % about the typical."""
+    """A row's least and most. Where the datasheet gives none, 10 % from the typical."""
     row = PART.rows[name]
-    return (0.9 * row.typ, 1.1 * row.typ) if row.min is None else (row.min, row.max)
+    return row.min or 0.9 * row.typ, row.max or 1.1 * row.typ
 
 
 def circuit(duration, *loads, **tables):

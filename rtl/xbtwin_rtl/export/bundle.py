@@ -2,6 +2,7 @@
 
 import json
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
 from amaranth import Shape
@@ -117,6 +118,7 @@ def _features(protector: Protector, vendor_files: bool) -> set[str]:
         "pins": plan.pins,
         "bus": plan.bus,
         "vendor": vendor_files,
+        "external": protector.part.external,
         "diode": any(each.channel == "switch" for each in plan.thresholds.values()),
     }
     present = {name for name, value in (form | protector.settings).items() if value}
@@ -134,11 +136,16 @@ def _ports(protector: Protector) -> list[_Port]:
 
 
 def _divider(protector: Protector) -> dict[str, str]:
-    """A counter that makes the tick, for the instantiation template."""
-    cycles = round(protector.clock / protector.plan.rate)
-    bits = max((cycles - 1).bit_length(), 1)
-    made = format_si(protector.clock / cycles, "Hz", 6)
-    return {"TOP_BIT": str(bits - 1), "LAST": f"{bits}'d{cycles - 1}", "MADE": made}
+    """An accumulator that makes the tick, also where its rate does not divide the clock."""
+    ratio = Fraction(protector.plan.rate / protector.clock).limit_denominator(2**24)
+    ticks, cycles = ratio.as_integer_ratio()
+    bits = cycles.bit_length()
+    return {
+        "RATIO": f"{ticks} in every {cycles}",
+        "TOP_BIT": str(bits - 1),
+        "LAST": f"{bits}'d{cycles - ticks}",
+        "STRIDE": f"{bits}'d{ticks}",
+    }
 
 
 def _listed(items: list[str], ports: list[_Port]) -> str:

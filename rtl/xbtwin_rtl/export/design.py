@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from enum import EnumType
 from typing import Any, NamedTuple
 
-from amaranth import ClockSignal, Fragment, ResetSignal, Signal, Value
-from amaranth.hdl._ast import Assign, Concat, SignalDict, SignalSet, Statement, Switch
+from amaranth import ClockSignal, Const, Fragment, ResetSignal, Signal, Value
+from amaranth.hdl._ast import Assign, Concat, Operator, SignalDict, SignalSet, Statement, Switch
 from amaranth.lib import wiring
 
 
@@ -20,15 +20,15 @@ class Block(NamedTuple):
     reset: Signal | None = None
 
 
-def _assignments(statements: Iterable[Statement]) -> Iterator[tuple[Assign, list[Signal]]]:
-    """Each assignment, with the signals that it and the conditions around it read."""
+def _assignments(statements: Iterable[Statement]) -> Iterator[tuple[Assign, list[Value]]]:
+    """Each assignment, with its value and the conditions around it."""
     for statement in statements:
         if isinstance(statement, Assign):
-            yield statement, list(statement.rhs._rhs_signals())
+            yield statement, [statement.rhs]
             continue
         for _, body, _ in statement.cases:
             for assignment, read in _assignments(body):
-                yield assignment, [*read, *statement.test._rhs_signals()]
+                yield assignment, [*read, statement.test]
 
 
 class Design:
@@ -48,6 +48,16 @@ class Design:
             self._names[self.net(port)] = port.name
         self.ports = SignalSet(map(self.net, ports))
 
+        self._constants = SignalDict()
+        wires = [each for block in blocks for each in block.comb if isinstance(each, Assign)]
+        known = -1
+        while known < len(self._constants):
+            known = len(self._constants)
+            for wire in wires:
+                level = self.constant(wire.rhs)
+                if level is not None and len(wire.lhs) == 1 and wire.lhs not in self.ports:
+                    self._constants[wire.lhs] = level
+
         resets = (self.net(block.reset) for block in blocks if block.reset is not None)
         self.live = SignalSet([*self.ports, *resets])
         assignments = [each for block in blocks for each in _assignments(block.comb + block.sync)]
@@ -56,7 +66,7 @@ class Design:
             size = len(self.live)
             for assignment, read in assignments:
                 if self._matters(assignment):
-                    self.live |= SignalSet(map(self.net, read))
+                    self.live |= SignalSet(net for value in read for net in self._reads(value))
         self.blocks = [
             block._replace(comb=self._pruned(block.comb), sync=self._pruned(block.sync))
             for block in blocks
@@ -76,6 +86,31 @@ class Design:
     def enum(self, value: Value) -> Any:
         """The enumeration that `value` holds, or None."""
         return self._enums.get(self.net(value)) if isinstance(value, Signal) else None
+
+    def constant(self, value: Value) -> int | None:
+        """The level of a one-bit `value` that never changes, as under an option that is off."""
+        match value:
+            case Const() if len(value) == 1:
+                return int(value.value != 0)
+            case Signal():
+                return self._constants.get(self.net(value))
+            case Operator(operator="~" | "b", operands=[operand]) if len(operand) == 1:
+                level = self.constant(operand)
+                return None if level is None else level ^ (value.operator == "~")
+            case Operator(operator="&" | "|") if len(value) == 1:
+                levels, ruling = set(map(self.constant, value.operands)), int(value.operator == "|")
+                return ruling if ruling in levels else None if None in levels else 1 - ruling
+        return None
+
+    def _reads(self, value: Value) -> Iterator[Signal]:
+        """The nets on which `value` really depends."""
+        if self.constant(value) is not None:
+            return
+        if isinstance(value, Operator | Concat):
+            for part in value.operands if isinstance(value, Operator) else value.parts:
+                yield from self._reads(part)
+        else:
+            yield from map(self.net, value._rhs_signals())
 
     def _matters(self, statement: Statement) -> bool:
         return any(signal in self.live for signal in statement._lhs_signals())

@@ -82,12 +82,12 @@ class Printer:
 
     def plain(self, value: Value) -> Text:
         """`value` at its own width."""
-        for symbol, ruling, neutral in (("&&", _FALSE, _TRUE), ("||", _TRUE, _FALSE)):
+        if (level := self._design.constant(value)) is not None:
+            return _TRUE if level else _FALSE
+        for symbol, neutral in (("&&", _TRUE), ("||", _FALSE)):
             operands = terms(value, symbol)
             if operands[0] is not value:
                 texts = [text for text in map(self.plain, operands) if text != neutral]
-                if ruling in texts:
-                    return ruling
                 if len(texts) < 2:
                     return texts[0] if texts else neutral
                 return Text(f" {symbol} ".join(text.within(symbol) for text in texts), symbol)
@@ -121,10 +121,6 @@ class Printer:
                     left, right = self._design.name(signal), self.sized(number, signal).code
                     return Text(f"{left} {value.operator} {right}", value.operator)
         raise NotImplementedError(f"no Verilog for {value!r}")
-
-    def is_never(self, value: Value) -> bool:
-        """Whether the condition `value` is constant and false, as an option that is off is."""
-        return self.plain(value) == _FALSE
 
     def _compared(self, left: Value, operator: str, right: Value) -> Text:
         """Both sides are widened to a shape that holds either."""

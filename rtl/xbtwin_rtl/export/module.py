@@ -189,7 +189,7 @@ class _Writer:
             if test is None:
                 lines.append(f"  {self._value(assign)};")
                 continue
-            if self._print.is_never(test):
+            if self._design.constant(test) == 0:
                 continue
             condition = f"  {self._print.plain(test).within('')}"
             choice = f"? {self._value(assign)} :{_rules(branch)}"

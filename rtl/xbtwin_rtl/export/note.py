@@ -22,14 +22,6 @@ _SIGNALS = {
     "supply": "VDD - VM",
     "temperature": "junction",
 }
-#: What each output asks for while it is high.
-_DRIVES = {
-    "charge_en": "charge FET on",
-    "discharge_en": "discharge FET on",
-    "pull_up": "r_vmd from VM to VDD",
-    "pull_down": "r_vms from VM to GND",
-    "power_down": "low-current mode",
-}
 _OTHER_PORTS = {
     "state": "the first protection that applies",
     "sample_valid": "the samples are new",
@@ -43,14 +35,6 @@ _OTHER_PORTS = {
     "wb_dat_r": "data read",
     "wb_ack": "in the fourth cycle of an access",
     "irq": "an enabled event is set",
-}
-_COUNTS_WHILE = {
-    "t_cu": "`vdd_above_cu`",
-    "t_choc": "`vm_below_cha`, not `vdd_low`, both FETs on",
-    "t_dl": "`vdd_below_dl`",
-    "t_iov": "`vm_above_iov`, not `vdd_above_cu`, discharge FET on",
-    "t_short": "`current_above_short` or `vm_above_iov`, discharge FET on",
-    "t_release": "`vm_below_rlv`, after a current trip",
 }
 #: The name of each code of `state`.
 STATES = {member.value: name.lower() for name, member in State.__members__.items()}
@@ -125,7 +109,7 @@ def port_comments(protector: Protector) -> dict[str, str]:
         "tick": f"high for one cycle, at {format_si(plan.rate, 'Hz', 9)}",
         **{name: _high_when(part, each) for name, each in comparators(part.values()).items()},
         **scales,
-        **_DRIVES,
+        **_drives(part),
         **_OTHER_PORTS,
     }
 
@@ -139,13 +123,13 @@ def note_fields(protector: Protector) -> dict[str, str]:
         for name, each in comparators(values).items()
         if name in plan.pins
     ]
-    pulls = {"pull_up": "r_vmd", "pull_down": "r_vms"}
-    outputs = [
-        [f"`{name}`", job + (f" ({format_si(values[pulls[name]], 'Ω')})" if name in pulls else "")]
-        for name, job in _DRIVES.items()
-    ]
+    outputs = []
+    for name, job in _drives(part).items():
+        if (pull := job.split()[0]) in values:
+            job += f" ({format_si(values[pull], PARAMETERS[pull].unit)})"
+        outputs.append([f"`{name}`", job])
     headings, rows = delay_table(protector)
-    delays = [[*row, _COUNTS_WHILE[row[0]]] for row in rows]
+    delays = [[*row, _counts_while(protector)[row[0]]] for row in rows]
     recovery = "also ends at `v_dr` without" if protector.self_recovery else "ends only with"
     fields = {
         "LEVELS": markdown_table(["Input", "High when", "Level", "Limits", "Source"], levels),
@@ -155,7 +139,7 @@ def note_fields(protector: Protector) -> dict[str, str]:
         "OUTPUTS": markdown_table(["Output", "While high"], outputs),
         "STATES": ", ".join(f"{code} {name}" for code, name in STATES.items()),
         "V_MIN": format_si(values["v_min"], "V"),
-        "V_0CHA": format_si(values["v_0cha"], "V"),
+        "V_0CHA": format_si(values.get("v_0cha", 0), "V"),
     }
     if plan.adc:
         fields |= {
@@ -170,9 +154,40 @@ def note_fields(protector: Protector) -> dict[str, str]:
     return fields
 
 
+def _drives(part: Part) -> dict[str, str]:
+    """What each output asks for while it is high."""
+    return {
+        "charge_en": "charge FET on",
+        "discharge_en": "discharge FET on",
+        "pull_up": "r_vmd from VM to VDD",
+        "pull_down": f"{'i_vms' if 'i_vms' in part.rows else 'r_vms'} from VM to GND",
+        "power_down": "low-current mode",
+    }
+
+
+def _counts_while(protector: Protector) -> dict[str, str]:
+    """The condition of each delay."""
+    has = protector.settings
+    armed = "discharge FET on" + ", not in overcharge" * has["short_masked"]
+    too_much = "`vm_below_choc`" if has["separate_choc"] else "`vm_below_cha`"
+    if not has["zero_volt_barred"]:
+        too_much += ", not `vdd_low`" + " or `vdd_below_dl`" * has["separate_choc"]
+    return {
+        "t_cu": "`vdd_above_cu`",
+        "t_choc": f"{too_much}, both FETs on",
+        "t_dl": "`vdd_below_dl`",
+        "t_iov": f"`vm_above_iov`, not `vdd_above_cu`, {armed}",
+        "t_short": f"`current_above_short` or `vm_above_iov`, {armed}",
+        "t_release": "`vm_below_rlv`, after a current trip",
+        "t_off": "after a discharge trip; no release comes sooner",
+        "t_off_cu": "in overcharge; no release comes sooner",
+        "t_off_choc": "in charge overcurrent; no release comes sooner",
+    }
+
+
 def _is_a_current(part: Part, comparator: Comparator) -> bool:
     """Whether the datasheet gives this overcurrent level in amperes."""
-    return comparator.parameter == "v_iov" and part.rows["v_iov"].source == "derived"
+    return comparator.parameter == "v_iov" and not part.external
 
 
 def _high_when(part: Part, comparator: Comparator) -> str:
@@ -215,4 +230,4 @@ def _span(low: float | None, high: float | None, unit: str, digits: int = 4) -> 
         first, second = format_si(low, unit, figures), format_si(high, unit, figures)
         if first != second:
             break
-    return f"{first} to {second}"
+    return first if low == high else f"{first} to {second}"

@@ -1,5 +1,7 @@
 """The numbers that the testbench's templates need."""
 
+from ..delays import DELAYS
+from ..ports import ALL_COMPARATORS
 from ..protector import Protector
 from ..soc.registers import EVENTS
 from ..soc.thresholds import channels
@@ -10,6 +12,7 @@ def testbench_fields(protector: Protector) -> dict[str, str]:
     plan = protector.plan
     constants = {"LATENCY": LATENCY, "SHORT_LATENCY": LATENCY, "RESET_EDGES": 0, **plan.delays}
     constants["SELF_RECOVERY"] = int(protector.self_recovery)
+    constants |= {name: 0 for name in DELAYS if name.startswith("t_off") and name not in constants}
     counts = list(plan.delays)
     if plan.adc:
         constants |= _sample_constants(protector)
@@ -27,6 +30,7 @@ def testbench_fields(protector: Protector) -> dict[str, str]:
             f"      protector.{n}_count <= ahead({n}_was, protector.{n}_count, edges);"
             for n in counts
         ),
+        "SPARE": ", ".join(name for name in ALL_COMPARATORS if name not in plan.pins),
         "WAS": ", ".join(f"{name}_was" for name in counts),
         "CHECK_SETTINGS": "\n".join(
             f"    check_setting(AT_{name.upper()}, {each.reset}, {each.low}, {each.high});"

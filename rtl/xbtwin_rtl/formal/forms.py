@@ -177,13 +177,17 @@ def _comparison(plan: Plan, plain_nets: Iterable[str], seen: Mapping[str, str]) 
 
 def _bounds(protector: Protector, seen: Mapping[str, str]) -> dict[str, str]:
     """For each protection: its fault, as the core sees it, and the longest delay allowed."""
-    plan = protector.plan
+    plan, has = protector.plan, protector.settings
+    too_much = "vm_below_choc" if has["separate_choc"] else "vm_below_cha"
+    if not has["zero_volt_barred"]:
+        too_much += " && !vdd_low" + " && !vdd_below_dl" * has["separate_choc"]
+    unmasked = " && charge_state != 1" * has["short_masked"]
     faults = {
         "t_cu": ("vdd_above_cu", "core_charges"),
-        "t_choc": ("vm_below_cha && !vdd_low && core_discharges", "core_charges"),
+        "t_choc": (f"{too_much} && core_discharges", "core_charges"),
         "t_dl": ("vdd_below_dl", "core_discharges"),
-        "t_iov": ("vm_above_iov && !vdd_above_cu", "core_discharges"),
-        "t_short": ("current_above_short", "core_discharges"),
+        "t_iov": (f"vm_above_iov && !vdd_above_cu{unmasked}", "core_discharges"),
+        "t_short": (f"current_above_short{unmasked}", "core_discharges"),
     }
     watched = {
         name: (plan.settings[name].high if plan.bus else plan.delays[name], f"{name}_count", *fault)

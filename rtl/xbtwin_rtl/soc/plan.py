@@ -29,8 +29,8 @@ from .timing import LATENCY, Path, pin_path, sample_path
 CLOCK_RANGE = (32_768, 100_000_000)
 #: The fastest clock with a tick.
 FASTEST_CLOCK = 500_000_000
-#: The delays that VM starts while the FETs are on.
-_CURRENT_DELAYS = ("t_short", "t_iov", "t_choc")
+#: The delays that VM starts. VM moves whenever a FET turns on or off.
+_VM_DELAYS = ("t_short", "t_iov", "t_choc", "t_release")
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,11 @@ class Plan:
 
     def path(self, delay: str | None = None) -> Path:
         """The way to the FET from the signal that starts `delay`."""
+        if delay and delay.startswith("t_off"):  # the trip starts it, and no input
+            return Path(self.rate, 1 / self.rate, 0)
         if self.adc and not (delay == "t_short" and self.adc.short_pin):
             path = sample_path(self.clock, self.tick, self.adc)
-            return path._replace(outlast=delay in _CURRENT_DELAYS)
+            return path._replace(outlast=delay in _VM_DELAYS)
         path = pin_path(self.clock, self.tick, extra_edges=bool(self.adc))
         # A comparator on the switch's current is low while the FET is off. One on VM is not.
         on_vm = comparators(self.part.values())[SHORT].signal != "switch"

@@ -24,8 +24,8 @@ class Path(NamedTuple):
     rate: float
     least: float
     most: float
-    #: The input still shows the VM of a FET that is off for `most` seconds after that FET has
-    #: turned on. The delay must be longer than that, or every release would trip again.
+    #: For `most` seconds after a FET switches, the input still shows VM as it was before. The
+    #: delay must be longer than that, or the FET would switch straight back.
     outlast: bool = False
 
     def response(self, counts: int) -> tuple[float, float]:

@@ -50,7 +50,7 @@
     read(AT_STATUS, 32'h12); read(AT_CAUSE, 2); read(AT_EVENTS, SHORT_EVENT); check("irq", irq, 0);
     write(AT_IRQ_ENABLE, SHORT_EVENT); check("irq", irq, 1);
     step = "bus: they outlast the trip, until software clears them";
-    at_rest; reach(NORMAL, T_RELEASE); read(AT_CAUSE, 2); check("irq", irq, 1);
+    hold(T_OFF); at_rest; reach(NORMAL, T_RELEASE); read(AT_CAUSE, 2); check("irq", irq, 1);
     write(AT_EVENTS, SHORT_EVENT); check("irq", irq, 0); write(AT_CAUSE, 0); read(AT_CAUSE, 0);
     step = "bus: reset ends the lock";
     start; read(AT_CONTROL, 0); read(AT_T_SHORT, T_SHORT);

@@ -37,13 +37,17 @@
       sample_vdd = V_CU; reach(OVERCHARGE, T_CU);
     end
     step = "C2: release at v_cl";
-    sample_vdd = V_CL + 1; stay;
+    hold(T_OFF_CU); sample_vdd = V_CL + 1; stay;
     sample_vdd = V_CL; reach(NORMAL, 1);
-@if t_choc
+@if charge_overcurrent
 
     step = "C3: charge overcurrent, but not one code sooner";
+@if separate_choc
+    start; sample_vm = V_CHOC + 1; hold(T_CHOC + LATENCY);
+@else
     start; sample_vm = V_CHA + 1; hold(T_CHOC + LATENCY);
-    sample_vm = V_CHA; reach(CHARGE_OVERCURRENT, T_CHOC); stay;
+@end
+    sample_vm = sample_vm - 1; reach(CHARGE_OVERCURRENT, T_CHOC); hold(T_OFF_CHOC); stay;
     step = "C4: release when the charger leaves";
     sample_vm = 0; reach(NORMAL, 1);
 @end
@@ -52,7 +56,7 @@
     start; sample_vm = V_IOV - 1; hold(T_IOV + LATENCY);
     sample_vm = V_IOV; hold(T_IOV); sample_vm = VM_AT_VDD; reach(OVERCURRENT, 0); stay;
     step = "D3: release when VM falls";
-    sample_vm = 0; reach(NORMAL, T_RELEASE); stay;
+    hold(T_OFF); sample_vm = 0; reach(NORMAL, T_RELEASE); stay;
 
     step = "D2: short circuit";
     start; short_circuit; reach(SHORT_CIRCUIT, T_SHORT + SHORT_LATENCY - LATENCY); stay;
@@ -66,7 +70,7 @@
 
     step = "D4: overdischarge, but not one code sooner";
     start; sample_vdd = V_DL + 1; hold(T_DL + LATENCY);
-    sample_vdd = V_DL; reach(OVERDISCHARGE, T_DL); stay;
+    sample_vdd = V_DL; reach(OVERDISCHARGE, T_DL); hold(T_OFF); stay;
     step = "D7: release by a charger";
     sample_vdd = V_DL + HYSTERESIS + 1; sample_vm = V_CHA; hold(FILTER);
     sample_vm = 0; reach(NORMAL, 1 - FILTER);

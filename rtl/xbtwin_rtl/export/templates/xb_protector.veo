@@ -3,10 +3,16 @@
 @NETS@
 
 @if tick
-// If your design has no @TICK@ tick, this makes one of @MADE@.
-reg [@TOP_BIT@:0] tick_count = 0;
-assign tick = tick_count == @LAST@;
-always @(posedge clk) tick_count <= rst || tick ? 0 : tick_count + 1;
+// If your design has no @TICK@ tick, this makes one: @RATIO@ cycles.
+reg [@TOP_BIT@:0] tick_phase = 0;
+assign tick = tick_phase >= @LAST@;
+@if async
+always @(posedge clk or posedge rst)
+@else
+always @(posedge clk)
+@end
+  if (rst) tick_phase <= 0;
+  else tick_phase <= tick ? tick_phase - @LAST@ : tick_phase + @STRIDE@;
 
 @end
 @else

@@ -24,6 +24,9 @@ module xb_protector_tb;
   localparam [8:0] CHARGE_OVERCURRENT = {4'd9,  5'b01_000};
   localparam [8:0] OVER_TEMPERATURE   = {4'd10, 5'b00_000};
   localparam [8:0] UNPOWERED          = {4'd11, 5'b00_100};
+@if zero_volt_barred
+  localparam [8:0] CHARGE_BARRED      = {4'd4,  5'b00_100};
+@end
 @if adc
   localparam [8:0] SAMPLES_LOST       = {4'd11, 5'b00_000};
 @end
