@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench size mutate
+.PHONY: demo test lint docs bench size adc mutate
 
 demo: .venv/installed
 	$(BIN)/xbtwin run examples/inrush.toml
@@ -27,6 +27,9 @@ bench: .venv/installed-dev
 
 size: .venv/installed-dev
 	$(BIN)/python benchmarks/size.py
+
+adc: .venv/installed-dev
+	$(BIN)/python tests/soc/closed_loop.py
 
 mutate: .venv/installed-dev
 	$(BIN)/python tests/mutation/run.py
