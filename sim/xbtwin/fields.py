@@ -37,6 +37,13 @@ _STRING_OR_COMMENT = re.compile(
     r"|'{3}(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+",
     re.DOTALL,
 )
+ONE_CELL = (
+    "xbtwin models one cell with one protector. For equal cells in parallel behind one protector, "
+    "write one [cell] with the sum of their capacities and their combined resistance. Cells in "
+    "series, unequal cells and a second protector are not modelled. To find the voltage across the "
+    "protector that turns off first in a series pack, run `xbtwin init series_pack`."
+)
+_MORE_CELLS = re.compile(r"cells|cell[_-]?\d+|series")
 
 
 class FieldError(InputError):
@@ -62,6 +69,8 @@ class Table(BaseModel):
                 mend = suggest(str(key), cls.model_fields)
                 if key in ("part", "duration", "ambient"):
                     mend = "It belongs in a scenario, above the first [table]."
+                elif _MORE_CELLS.fullmatch(str(key)) and {"cell", "soc"} & cls.model_fields.keys():
+                    mend = ONE_CELL
                 raise FieldError(str(key), f"unknown key. {mend}")
         return data
 
@@ -274,6 +283,8 @@ def _mend(text: str, error: str) -> str:
         return 'That line has curly quotes. Use plain ones, as in current = "2 A".'
     if line.startswith("```"):
         return "Remove the ``` lines, which are no part of the file."
+    if re.match(r"\s*\[+\s*cell\s*\]", line) and "Cannot" in error:
+        return ONE_CELL
     if "twice" in error or "overwrite" in error:
         return "That key or table is given twice. Keep one; for several loads, write [[load]]."
     return 'Mend that line. A value with a unit needs quotes, as in current = "2 A".'

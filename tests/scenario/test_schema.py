@@ -8,6 +8,7 @@ import pytest
 from jsonschema import Draft202012Validator
 from pydantic import ValidationError
 
+from xbtwin.elements.cell_model import CellModel
 from xbtwin.fields import Table
 from xbtwin.scenario.spec import Spec, json_schema
 from xbtwin_rtl.parameters import PARAMETERS
@@ -41,6 +42,8 @@ LISTS = [
 
 
 def tables(annotation):
+    if annotation is CellModel:  # a format of its own, which the scenario's schema leaves open
+        return
     if isinstance(annotation, type) and issubclass(annotation, Table):
         yield annotation
         inner = [field.annotation for field in annotation.model_fields.values()]

@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, field_validator
+
+from xbtwin_rtl.errors import InputError
 
 from .. import limits
-from ..fields import Table
+from ..fields import ONE_CELL, Table
 from .base import Element
 from .bypass import Bypass
 from .cell import Cell
 from .charger import Charger
 from .load import Load
+from .motor import MAX_MOTORS, Motor
 from .protector import Protector
 
 
@@ -21,8 +24,16 @@ class Elements(Table):
     cell: Cell
     protector: Protector = Field(default_factory=Protector)
     load: Annotated[tuple[Load, ...], Field(max_length=limits.MAX_LOADS)] = ()
+    motor: Annotated[tuple[Motor, ...], Field(max_length=MAX_MOTORS)] = ()
     charger: Annotated[tuple[Charger, ...], Field(max_length=limits.MAX_CHARGERS)] = ()
     bypass: Annotated[tuple[Bypass, ...], Field(max_length=limits.MAX_BYPASSES)] = ()
+
+    @field_validator("cell", mode="before")
+    @classmethod
+    def _one_cell(cls, value: object) -> object:
+        if isinstance(value, list | tuple) and len(value) > 1:
+            raise InputError(ONE_CELL)
+        return value
 
     def elements(self) -> Iterator[tuple[str, Element]]:
         """Each element, and its path in the file, such as "load.0"."""

@@ -1,10 +1,10 @@
 """The cell, or a bench supply in its place."""
 
 import math
-from itertools import pairwise
+from collections.abc import Mapping
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from xbtwin_rtl.errors import InputError
 
@@ -18,18 +18,18 @@ from ..fields import (
     Points,
     Table,
     level_or_ramp,
-    points_schema,
     ranged,
-    read_points,
     read_volts,
     reading,
+    validate,
 )
 from ..solver.circuit import GROUND, SOC, Circuit
 from ..solver.jit import FLOAT, array_at
 from ..solver.netlist import Netlist
 from ..solver.window import confine
-from ..units import quantity_pattern
 from .base import Element, Pack
+from .cell_model import CURVE_SCHEMA, Capacity, CellModel, read_celsius, read_curve
+from .cell_tables import build_tables
 from .ramp import Line, fill_line, follow_ramp
 
 #: Volts per unit of charge on a flat stretch of curve, whose capacitance would be infinite.
@@ -47,42 +47,28 @@ class Branch(Table):
     """The branch's time constant."""
 
 
-_CAPACITY_SCHEMA = {
-    "type": "string",
-    "x-unit": "C",
-    "pattern": quantity_pattern("C", negative=False, bare=False),
-}
-_read_curve_soc = ranged("", -1, 2)
-_OCV_SCHEMA = {"anyOf": [{"type": "string"}, points_schema(_read_curve_soc, read_volts, least=2)]}
-
-
-def _read_capacity(value: object) -> float:
-    if not (isinstance(value, str) and value.strip()[-1:].isalpha()):
-        raise InputError(f'{value!r} has no unit. Write a capacity such as "500 mAh" or "2.2 Ah".')
-    return ranged("C", 1e-6, 1e9)(value)
+_OCV_SCHEMA = {"anyOf": [{"type": "string"}, CURVE_SCHEMA]}
+_MODEL_SCHEMA = {"type": ["string", "object"], "pattern": r"\S"}
 
 
 def _read_ocv(value: object) -> str | Points:
-    if isinstance(value, str):
-        return value
-    points = read_points(value, _read_curve_soc, read_volts, "[[soc, volts], ...]")
-    if len(points) < 2:
-        raise InputError("a curve needs two points or more. Write [[0, 3.0], [1, 4.2]].")
-    for number, (before, after) in enumerate(pairwise(points), 2):
-        if after[0] == before[0]:
-            raise InputError(f"point {number} repeats a state of charge. Remove one of the two.")
-        if after[1] < before[1]:
-            raise InputError(
-                f"point {number} falls from {before[1]:g} V to {after[1]:g} V. "
-                "Make the voltage increase with the state of charge."
-            )
-    return points
+    return value if isinstance(value, str) else read_curve(value)
+
+
+def _read_model(value: object) -> str | CellModel:
+    if isinstance(value, Mapping):
+        return validate(CellModel, value, "")
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f'{value!r} names no cell. Write "NCR18650PF", or a path in quotes.')
+    return value
 
 
 class Cell(Element):
-    """The cell, or without `capacity` a bench supply."""
+    """The cell, or without `capacity` or `model` a bench supply."""
 
-    capacity: Annotated[float, reading(_read_capacity, _CAPACITY_SCHEMA)] | None = None
+    model: Annotated[str | CellModel, reading(_read_model, _MODEL_SCHEMA)] | None = None
+    """A file from `xbtwin fit`, or a built-in cell. It gives capacity, curve and resistances."""
+    capacity: Capacity | None = None
     """With its unit: mAh, Ah or C."""
     soc: Annotated[float, reading(ranged("", 0, 1))] | None = None
     """The state of charge at the start, 0 to 1."""
@@ -94,14 +80,24 @@ class Cell(Element):
     """Relaxation branches: [{ resistance, tau }, ...]."""
     ocv: Annotated[str | Points, reading(_read_ocv, _OCV_SCHEMA)] = "li-ion"
     """The rest voltage curve: [[soc, volts], ...], a file, "li-ion" or "li-ion-hv"."""
+    temperature: Annotated[float | Points, level_or_ramp(read_celsius, "°C")] | None = None
+    """The cell's temperature in °C: a value or [[time, °C], ...]; by default the ambient."""
+    wiring: Ohms = 0.0
+    """With `model`: the wires and the connector, a constant resistance in series."""
     self_discharge: Amps = 0.0
     """A current lost inside the cell."""
     reversed: Flag = False
     """The cell is fitted the wrong way round."""
 
+    _original: CellModel | None = PrivateAttr(None)
+    _tables: CellModel | None = PrivateAttr(None)
+    _assumed: bool = PrivateAttr(False)
+
     @model_validator(mode="after")
     def _cell_or_supply(self) -> Self:
-        if self.capacity is None:
+        if self.wiring and self.model is None:
+            raise FieldError("wiring", "it needs model. Without one, add it to resistance.")
+        if self.capacity is None and self.model is None:
             if self.soc is not None or self.ocv != "li-ion" or self.self_discharge:
                 raise FieldError(
                     "capacity",
@@ -117,8 +113,47 @@ class Cell(Element):
         elif self.soc is not None and self.voltage is not None:
             raise FieldError("voltage", "it and soc both set the charge. Keep one of the two.")
         elif isinstance(self.voltage, tuple):
-            raise FieldError("voltage", "only a supply follows a ramp. Remove capacity.")
+            key = "capacity" if self.model is None else "model"
+            raise FieldError("voltage", f"only a supply follows a ramp. Remove {key}.")
         return self
+
+    def with_model(self, model: CellModel, ambient: float | Points, *, built_in: bool) -> Self:
+        """This cell with the values of `model`, except where its own keys override them.
+
+        A built-in model stands in for the user's cell, so it is scaled: by `resistance`, or else by
+        `capacity`, as so many such cells in parallel would be.
+        """
+        given, capacity = self.model_fields_set, self.capacity or model.capacity
+        nominal, scale = model.nominal_resistance, 1.0
+        if built_in:
+            scale = (
+                self.resistance / nominal if "resistance" in given else model.capacity / capacity
+            )
+        constant = "resistance" in given and not built_in
+        cell = self.model_copy(
+            update={
+                "capacity": capacity,
+                "temperature": ambient if self.temperature is None else self.temperature,
+                "ocv": self.ocv if "ocv" in given else model.ocv,
+                "resistance": self.resistance if "resistance" in given else scale * nominal,
+            }
+        )
+        cell._original, cell._assumed = model, scale != 1 or (built_in and "capacity" in given)
+        cell._tables = model.changed(
+            lambda ohms: (self.resistance if constant else scale * ohms) + self.wiring,
+            rc_factor=0.0 if "rc" in given else scale,
+        )
+        return cell
+
+    @property
+    def original(self) -> CellModel | None:
+        """Its model as it was read, before any key overrode it."""
+        return self._original
+
+    @property
+    def assumed(self) -> bool:
+        """Whether its model is another cell's, scaled."""
+        return self._assumed
 
     def build(self, net: Netlist, name: str, pack: Pack) -> None:
         circuit = net.circuit
@@ -134,6 +169,9 @@ class Cell(Element):
                 record["self_discharge"] = self.self_discharge
                 record["leak"] = net.branch(store, GROUND)
             fill_line(net, record["curve"], pack.curve)
+        if self._tables is not None:
+            assert pack.initial_soc is not None and self.temperature is not None
+            build_tables(net, name, self._tables, pack.initial_soc, self.temperature)
         for index, rc in enumerate(self.rc):
             node = net.node(f"{name}.rc.{index}", rc.tau / rc.resistance, stacked=-1)
             net.plug(

@@ -8,6 +8,7 @@ from ..results.caveats import running_delay
 from ..results.events import Event, volts
 from ..results.findings import still_cycling
 from ..results.result import Result
+from ..scenario.cell_range import scaling
 from ..vocabulary import TIMED_TRIPS
 
 #: A timeline longer than this keeps its start, its end and the first event of each kind.
@@ -116,6 +117,8 @@ def near_misses(result: Result) -> list[str]:
 
 def assumption(result: Result, name: str) -> str:
     """One assumed value, with its range and its basis."""
+    if name == "cell.model":
+        return scaling(result.scenario.spec.cell)
     row, unit = result.scenario.part.rows[name], PARAMETERS[name].unit
     value = result.scenario.values[name]
     text = f"{name} = {format_si(value, unit) if unit else str(bool(value)).lower()}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from xbtwin_rtl.parameters import KNOWN_SUPPLY, PARAMETERS
 
+from ..scenario.cell_range import range_notes
 from ..scenario.scenario import Scenario
 from ..scenario.spec import Expect
 from ..solver.circuit import OBSERVED_NAMES
@@ -63,6 +64,12 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     overcurrent_level = scenario.values["v_iov"]
     if recording.elements["switch"]["most_added_drop"] > _NOTABLE_DROP * overcurrent_level:
         rested_on.add("r_on_rise")
+    least_soc = float(observer["least_soc"])
+    notes = list(caveats(scenario, final, codes, least_soc))
+    if (tables := recording.elements.get("cell.tables")) is not None:
+        most_soc = max(float(tables["most_soc"]), float(circuit["soc"]))
+        peak = max(-extremes["current"].min, extremes["current"].max)
+        notes += range_notes(scenario.spec, least_soc, most_soc, peak)
     return Result(
         part=scenario.part.name,
         engine=engine,
@@ -71,8 +78,9 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
         final=final,
         recovery=advice.text if advice else None,
         findings=tuple(found),
-        assumptions=_assumed(scenario, rested_on | set(_near_misses(scenario, extremes))),
-        notes=(*caveats(scenario, final, codes, float(observer["least_soc"])), *scenario.notes),
+        assumptions=_assumed(scenario, rested_on | set(_near_misses(scenario, extremes)))
+        + ("cell.model",) * scenario.spec.cell.assumed,
+        notes=(*notes, *scenario.notes),
         past_limit=_past_limit(observer),
         extremes=extremes,
         unmet=unmet,

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..elements.base import Attachment
+from .cell_range import model_doubts
 from .spec import Spec
 
 #: A plain number this large has probably lost its prefix: the unit read, and the one likely meant.
@@ -11,6 +12,11 @@ _IMPLAUSIBLE = {
     ("protector", "c1"): (0.1, "F", "uF"),
     ("cell", "resistance"): (20, "Ω", "mohm"),
     ("cell", "self_discharge"): (0.1, "A", "uA"),
+    ("cell", "wiring"): (5, "Ω", "mohm"),
+    ("motor", "current"): (30, "A", "mA"),
+    ("motor", "stall_current"): (100, "A", "mA"),
+    ("motor", "spin_up"): (10, "s", "ms"),
+    ("bypass", "capacitance"): (0.1, "F", "uF"),
     ("load", "capacitance"): (1, "F", "uF"),
     ("load", "current"): (100, "A", "mA"),
     ("charger", "current"): (30, "A", "mA"),
@@ -26,11 +32,18 @@ def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
                 field = f"{kind}.{key}" if index is None else f"{kind}.{index}.{key}"
                 yield f'{field}: read as {value:g} {unit}. Did you mean "{value:g} {meant}"?'
     cell = spec.cell
-    if cell.capacity and "resistance" not in cell.model_fields_set and spec.load:
+    if cell.capacity and "resistance" not in cell.model_fields_set and (spec.load or spec.motor):
         yield (
             "cell.resistance: not given, so it is 0. A real cell's sets how high and how long an "
             "inrush is, and how far VDD sags."
         )
+    yield from model_doubts(spec)
+    for index, motor in enumerate(spec.motor):
+        if "spin_up" not in motor.model_fields_set:
+            yield (
+                f"motor.{index}.spin_up: not given, so {1e3 * motor.spin_up:g} ms is assumed. It "
+                "sets how long the starting current lasts, and so may decide a trip."
+            )
     for path, element in spec.elements():
         if isinstance(element, Attachment) and element.on >= spec.duration:
             yield f"{path}.on: the run ends before it is connected."

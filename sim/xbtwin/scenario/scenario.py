@@ -18,6 +18,7 @@ from .. import limits
 from ..captures import Capture, read_capture
 from ..elements.load import Drawing
 from ..fields import read_toml, validate
+from .cellfile import with_cell_model
 from .curve import extended, find_curve, soc_at, voltage_at
 from .doubts import doubts
 from .partfile import find_part
@@ -96,7 +97,8 @@ class Scenario:
     def files(self) -> tuple[Path, ...]:
         """The paths that its fields may name."""
         spec = self.spec
-        names = (spec.part, spec.cell.ocv, *(load.profile for load in _loads(spec).values()))
+        names: tuple[object, ...] = (spec.part, spec.cell.ocv, spec.cell.model)
+        names += tuple(load.profile for load in _loads(spec).values())
         return tuple(self.base / name for name in names if isinstance(name, str))
 
     @property
@@ -173,6 +175,9 @@ def _resolve(
     with _blaming(name, "part: "):
         same_part = previous and previous.spec.part == spec.part
         part = previous.part if previous and same_part else find_part(spec.part, base)
+
+    with _blaming(name, "cell.model: "):
+        spec = with_cell_model(spec, base, previous.spec if previous else None)
 
     curve, notes = None, tuple[str, ...]()
     if previous and previous.curve is not None and previous.spec.cell.ocv == spec.cell.ocv:
