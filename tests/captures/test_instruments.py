@@ -54,6 +54,8 @@ AS_SAVED = {
     "after the value": log("Time (s);Sample", "{t};{typed} DC"),
     "in": log("in s,C1 in V,C2 in A", "{t},{v},{a}"),
     "camel case": log("timeMs,busVoltage,currentMa", "{ms},{v},{ma}"),
+    "prefix apart": log("time m s,current m A", "{ms},{ma}"),
+    "unit first": log("t (s),Range,Unit,Reading", "{t},10,mA,{ma}"),
     "pascals": log("t (s),Pressure (Pa),P2 [Pa],I (A)", "{t},101300,5,{a}"),
     "units above": log(
         "Model,X\nHorizontal Units,ms\nVertical Units,V,A\n\nTIME,CH1,CH2", "{ms},{v},{a}"
@@ -75,7 +77,8 @@ AS_SAVED = {
         "***End_of_Header***\t\t\nX_Value\tUntitled\tComment",
         "{t}\t{a}",
     ),
-    "side notes": "".join(
+    "side notes": "Bench 2\n\n"
+    + "".join(
         f"{(TEK + [',,'] * 12)[n]},{t - 0.2:.1f},{AMPERES[n]},\n" for n, t in enumerate(TIME)
     ),
     "spaced headings": log("demo\n-----\nN    time (s)   I (A)\n-----------", "{n}\t{t}\t{a}\t"),

@@ -11,10 +11,8 @@ from .headings import Heading, Quantity
 from .layout import Layout
 from .notes import Notes
 from .options import Ambiguous, CaptureOptions, spell
-from .settings import COUNTER
+from .settings import COUNTER, SETTING
 from .table import Table, listed
-
-SETTING = re.compile(r"\b(range|limit|set|setpoint|control|density|digits|factor)\b")
 
 
 def columns_of(layout: Layout, quantity: Quantity) -> list[Heading]:

@@ -121,7 +121,8 @@ def unit_of_reading(text: str, reading: str) -> Unit | None:
 
 def parse_heading(index: int, text: str, below: str = "") -> Heading:
     """`below` is this column's cell in the row of units, if the table has one."""
-    folded = fold(text)
+    # A prefix that has come apart from its unit, as in "current m A", must not be lost.
+    folded = re.sub(r"(?<=[ _(\[])([munμ])[ _]([avws])(?=\W*$)", r"\1\2", fold(text))
     if re.fullmatch(r"[a-z]+(?:[A-Z][a-z]+)+[A-Z]?|[a-z]{3,}[AVW]", text) and not find_unit(text):
         folded = fold(re.sub(r"(?=[A-Z])", " ", text))  # busVoltage
     # BioLogic's Ns is the number of the sequence, not nanoseconds.

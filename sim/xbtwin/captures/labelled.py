@@ -111,10 +111,15 @@ class _Plan:
         place = (0, "")
         for line in lines:
             items = _qualified(line.items, self.shared)
-            if started:
-                self._refuse_lost_load(line, items, known)
+            stray = self._has_stray_current(items, known)
+            if started and stray:
+                raise InputError(
+                    f"{self.name}, line {line.number}: {quoted(line.text)} gives a current under "
+                    f"another label than {quoted(self.main)}, and it may be the peak. Label it "
+                    "like the others, or delete the line."
+                )
             if known.isdisjoint(items):
-                if started and re.search(r"\w", line.text[len(line.stamp) :]) and line.items:
+                if stray or (started and items):
                     texts.append((line.number, line.text))
                 continue
             started = True
@@ -127,17 +132,12 @@ class _Plan:
         if cells:
             yield [place[0], *map(cells.get, self.labels), place[1]]
 
-    def _refuse_lost_load(self, line: _Line, items: dict[str, str], known: set[str]) -> None:
-        if self.main in items:
-            return
-        for label in items.keys() - known:
-            heading = _heading(label, [items[label]])
-            if heading.quantity == "current" and not _LIMIT.search(heading.name):
-                raise InputError(
-                    f"{self.name}, line {line.number}: {quoted(line.text)} gives a current under "
-                    f"another label than {quoted(self.main)}, and it may be the peak. Label it "
-                    "like the others, or delete the line."
-                )
+    def _has_stray_current(self, items: dict[str, str], known: set[str]) -> bool:
+        headings = (_heading(label, [items[label]]) for label in items.keys() - known)
+        return self.main not in items and any(
+            heading.quantity == "current" and not _LIMIT.search(heading.name)
+            for heading in headings
+        )
 
 
 def _qualified(items: dict[str, str], shared: frozenset[str]) -> dict[str, str]:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import dropwhile
 
 from .headings import Heading, find_unit, parse_heading
 from .values import MISSING, Kind, kind_of, unit_beside
@@ -67,8 +68,9 @@ def find_layout(lines: list[str], separator: str | None = None) -> Layout | None
     data = [i for i in data if not (indented and rows[i][0])]
     if not data:
         return None
-    header, units = (None, None) if indented else _header(lines[: data[0]], separator, filled)
-    if header is None and len(data) > 2 and not (side or indented):
+    bare = side or indented
+    header, units = (None, None) if bare else _header(lines[: data[0]], separator, filled)
+    if header is None and len(data) > 2 and not bare:
         # A line of bare numbers among the titles can pass for the first row.
         header, units = _header(lines[: data[2]], separator, filled, named_only=True)
     skip = data[0] if header is None else 1 + max(header, units or 0)
@@ -95,11 +97,12 @@ def name_columns(names: Row, sample: list[Row], unit_row: Sequence[str] = ()) ->
 
 def _side_notes(rows: list[Row]) -> int:
     """How many columns on the left hold an oscilloscope's settings, beside its samples."""
-    rows = [row for row in rows if any(row)]
+    below_titles = dropwhile(lambda row: len(row) < 4 or not _values(row), rows)
+    rows = [row for row in below_titles if any(row[1:])]
     labels = [row[0] for row in rows if row[0]]
     if len(rows) < 2 or not rows[0][0] or len(set(labels)) < len(labels) or any(map(_kind, labels)):
         return 0
-    if len(labels) == len(rows) and not re.search(r"(?i)length|interval|units", " ".join(labels)):
+    if not re.search(r"(?i)length|interval|units", " ".join(labels)):
         return 0
     full = [
         i

@@ -63,7 +63,10 @@ def number_field(table: Table, column: Heading, decimal: str | None) -> Field:
         # Semicolons come from lands that write 1.500 for 1500, and from others too.
         cell = next((cell for cell in layout.cells(column) if re.search("[.,]", cell)), "")
         marks = {"." if "." in cell else ","}
-        if cell:
+        if cell and any(each.lstrip("-").isdecimal() for each in layout.cells(column)):
+            # Beside 37, 14.800 is likelier 14800. Taking the other mark makes the reader ask.
+            marks = {",", "."} - marks
+        elif cell:
             doubt = f"The mark in {quoted(cell)}, {column}, is read as decimal, not as thousands."
     mark = "," if marks == {","} else "."
     parse = partial(numbers, mark=mark, grouped=len(own) == 1, unit=column.unit)

@@ -7,6 +7,7 @@ from .headings import Heading, Unit, find_unit, fold, quoted, unit_of_reading
 from .layout import Layout, Row
 
 COUNTER = re.compile(r"^(index|sample|samples|sequence|row|rec|no|n|x|d\d( d\d)?)$")
+SETTING = re.compile(r"\b(range|limit|set|setpoint|control|density|digits|factor)\b")
 _MEASURED = ("current", "voltage", "power")
 _UNIT_KEY = re.compile(
     r"(?P<of>vertical|horizontal|[xyvh]|value|data|measurement|time|current|voltage|power)?"
@@ -53,7 +54,7 @@ def _unit_in(layout: Layout, column: Heading, units: Heading) -> Unit | None:
     pairs = [(row[units.position], row[column.position]) for row in layout.sample]
     found = [unit_of_reading(text, reading) for text, reading in pairs if text]
     unit = next(filter(None, found), None)
-    if unit is None or column.unit_column is not None:
+    if unit is None or column.unit_column is not None or SETTING.search(column.name):
         return None
     if column.unit and column.unit.quantity != unit.quantity:
         return None
