@@ -42,7 +42,7 @@ class PortError(ToolError):
 class Link:
     """The core on the board at `port`. Any doubt about its state is a `ToolError`.
 
-    A request is repeated for about `patience` seconds. After an error, `configure` starts afresh.
+    A request is repeated for about `patience` seconds. After an error, `configure` starts again.
     With `any_version`, a board with other gateware is accepted, but only `identify` works on it.
     """
 
@@ -95,7 +95,7 @@ class Link:
         self._port.close()
 
     def _greet(self, any_version: bool = False) -> None:
-        # From a random number, so that no reply left over from another session can pass for ours.
+        # Start from a random number, so that a reply left from another session is not accepted.
         self._sequence = secrets.randbits(SEQUENCE_BITS)
         expected = gateware_version()
         if (version := self._ask(Command.HELLO, 0)) != expected and not any_version:
@@ -141,7 +141,7 @@ class Link:
         return self._exchange(hello, OLD_REPLY, self._patience / 5) is not None
 
     def _exchange(self, request: bytes, layout: data.Layout, patience: float) -> data.Const | None:
-        # Time is counted in tries, so that a host that was suspended does not give up on waking.
+        # Time is counted in tries, so that a suspended host does not give up when it resumes.
         waited, replies = 0.0, Decoder(layout)
         while waited < patience:
             wait = max(_RETRY, waited / 4)

@@ -16,7 +16,7 @@ from .protocol import BAUD, CLOCK
 from .synthesis import synthesize
 
 _HARNESS = Path(__file__).with_suffix(".cpp")
-#: The pins that the harness works: the oscillator's and the UART's.
+#: The pins that the harness handles: the oscillator's and the UART's.
 _CLOCK_PIN, _RX_PIN, _TX_PIN = 35, 6, 9
 _PINS = 48
 _MODEL_EDITS = {

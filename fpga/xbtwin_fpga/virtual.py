@@ -10,7 +10,7 @@ from xbtwin_rtl.errors import ToolError
 from .netlist import Netlist
 from .protocol import MAX_EDGES, REPLY, Decoder
 
-#: Cycles between looks at the terminal.
+#: Cycles between checks of the terminal.
 _SLICE = 128
 #: Cycles in which any request is answered.
 _LONGEST = MAX_EDGES + 5000
@@ -21,7 +21,7 @@ _POWER_UP = 256
 class VirtualBoard:
     """Serves `netlist` on the serial device `port`, from a thread, until closed.
 
-    Its time stands still from a reply to the next request, so that waiting costs nothing.
+    Its clock stops between a reply and the next request, so that waiting uses no CPU time.
     """
 
     def __init__(self, netlist: Netlist) -> None:
@@ -58,7 +58,7 @@ class VirtualBoard:
                     with suppress(BlockingIOError):  # a UART does not wait for its reader either
                         os.write(self._ours, sent)
         finally:
-            os.close(self._ours)  # to the host, this is the cable pulled out
+            os.close(self._ours)  # to the host, this looks like an unplugged cable
 
     def close(self) -> None:
         if self._stop < 0:

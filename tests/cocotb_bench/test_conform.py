@@ -166,7 +166,7 @@ def test_a_users_own_cocotb_module(tmp_path):
         (["--rule", "A4"], dict.fromkeys(PORTS), "no ports clk, rst, charge_en, discharge_en."),
         (["--rule", "D11"], {"state": "mode"}, "mode is not a 4-bit signal"),
         ([], {"reset": "x"}, "port 'reset' is not a standard name. Did you mean rst?"),
-        ([], {"rst": ""}, "port rst: no protector can do without it"),
+        ([], {"rst": ""}, "port rst: every protector needs it"),
         ([], {"clk": "~clock"}, "port clk: it cannot be inverted"),
         (["--port", "idle"], {}, "--port idle: it has no ="),
         (["--port", "clk=c"], {}, "--port clk: it is given twice"),

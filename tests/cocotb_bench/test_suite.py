@@ -106,7 +106,7 @@ def test_one_late_delay_is_not_taken_for_latency():
     late = "was due at 40 ms, but came 5 µs late"
     tests = tuple(Outcome(rule, (rule,), "", "failed", late, "D4") for rule in ("D4", "D6", "D7"))
     hint = suggest_binding(Report("core", "XB3306D", "native", tests, (), ""), Binding())
-    assert "--latency 1" not in hint and "clock as 200 kHz and its latency as 0" in hint
+    assert "--latency 1" not in hint and "a clock of 200 kHz and a latency of 0" in hint
 
 
 def test_a_release_on_the_wrong_comparator_is_named(core):

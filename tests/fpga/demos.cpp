@@ -1,5 +1,5 @@
 // Clocks the demos of test_demo.py.
-#include <cstdint>
+#include <cstring>
 
 #include "Vmodel.h"
 
@@ -12,8 +12,8 @@ EXPORT Vmodel* demos_open() {
 }
 
 // Returns after `cycles`, or sooner if a status changes.
-EXPORT int demos_run(Vmodel* model, int buttons, int cycles, uint64_t* statuses) {
-    const uint64_t before = model->statuses;
+EXPORT int demos_run(Vmodel* model, int buttons, int cycles, void* statuses) {
+    const auto before = model->statuses;
     int given = 0;
     model->buttons = buttons;
     do {
@@ -21,7 +21,7 @@ EXPORT int demos_run(Vmodel* model, int buttons, int cycles, uint64_t* statuses)
         model->eval();
         model->clk = 1;
         model->eval();
-    } while (++given < cycles && model->statuses == before);
-    *statuses = model->statuses;
+    } while (++given < cycles && !(model->statuses != before));
+    std::memcpy(statuses, &model->statuses, sizeof before);
     return given;
 }

@@ -1,4 +1,4 @@
-"""The stand-alone demo of the XySemi parts, side by side, for every cycle of its 200 kHz clock."""
+"""The stand-alone demo of several parts, side by side, for every cycle of its 200 kHz clock."""
 
 import ctypes
 import dataclasses
@@ -15,7 +15,8 @@ from xbtwin_fpga import verilator
 from xbtwin_fpga.cache import cached_folder
 from xbtwin_fpga.gateware.demo import Demo
 from xbtwin_fpga.gateware.status import STATUS
-from xbtwin_rtl import PARTS, InputError
+from xbtwin_rtl import PARTS as XYSEMI
+from xbtwin_rtl import InputError, get_part
 from xbtwin_rtl.verilog import to_verilog
 
 RATE = 200_000
@@ -25,6 +26,10 @@ NORMAL = ("normal", 1, 1)
 OVERCURRENT, SHORTED = ("overcurrent", 1, 0), ("short_circuit", 1, 0)
 OVERCHARGE, CHARGE_OVERCURRENT = ("overcharge", 0, 1), ("charge_overcurrent", 0, 1)
 FLAT, ASLEEP = ("overdischarge", 1, 0), ("power_down", 1, 0)
+#: Every XySemi part, and one part of each other family.
+OTHERS = ("DW01A-G", "BQ29700", "AP9101CA-AY")
+PARTS = {name: get_part(name) for name in (*XYSEMI, *OTHERS)}
+NO_CHARGE_LIMIT = ("DW01A-G",)
 
 
 class Demos(wiring.Component):
@@ -49,11 +54,12 @@ class Bench:
     def hold(self, buttons, seconds):
         """For each part, its new statuses and the seconds until each."""
         events, cycle, total = {name: [] for name in PARTS}, 0, round(seconds * RATE)
-        word = ctypes.c_uint64()
+        word = ctypes.create_string_buffer(len(PARTS) + 8)
         while cycle < total:
-            cycle += self.library.demos_run(self.model, buttons, total - cycle, ctypes.byref(word))
+            cycle += self.library.demos_run(self.model, buttons, total - cycle, word)
+            statuses = int.from_bytes(word.raw, "little")
             for index, name in enumerate(PARTS):
-                bits = STATUS.from_bits((word.value >> index * STATUS.size) % 2**STATUS.size)
+                bits = STATUS.from_bits((statuses >> index * STATUS.size) % 2**STATUS.size)
                 status = (bits.state.name.lower(), bits.charge_en, bits.discharge_en)
                 if status != self.latest[name]:
                     self.latest[name] = status
@@ -94,7 +100,8 @@ def bench(library):
 @pytest.mark.parametrize("part", PARTS)
 def test_the_tour_trips_and_releases_every_protection_within_30_s(half_minute, part):
     tour = [
-        *(NORMAL, OVERCURRENT, NORMAL, SHORTED, NORMAL, CHARGE_OVERCURRENT, NORMAL),
+        *(NORMAL, OVERCURRENT, NORMAL, SHORTED, NORMAL),
+        *(CHARGE_OVERCURRENT, NORMAL) * (part not in NO_CHARGE_LIMIT),
         *(FLAT, ASLEEP, FLAT, NORMAL, OVERCHARGE),
     ]
     seen = statuses(half_minute[part])
@@ -115,12 +122,18 @@ def test_the_tour_trips_and_releases_every_protection_within_30_s(half_minute, p
         (CHARGER | HEAVY, "t_choc", CHARGE_OVERCURRENT),
     ],
 )
-def test_a_button_trips_after_the_tabled_delay_and_letting_go_releases(bench, buttons, delay, trip):
+def test_a_button_trips_after_the_specified_delay_and_letting_go_releases(
+    bench, buttons, delay, trip
+):
+    exempt = NO_CHARGE_LIMIT if trip == CHARGE_OVERCURRENT else ()
     for name, events in bench.hold(buttons, 0.3).items():
+        if name in exempt:
+            assert CHARGE_OVERCURRENT not in statuses(events), name
+            continue
         assert statuses(events) == [trip], name
         assert 0 <= events[0][1] - PARTS[name].rows[delay].typ < 5 / RATE, name
     for name, events in bench.hold(0, 0.01).items():
-        assert statuses(events) == [NORMAL], name
+        assert statuses(events) == [NORMAL] * (name not in exempt), name
 
 
 def test_the_tour_waits_and_then_rescues_a_cell_that_the_buttons_drained(bench):

@@ -16,7 +16,8 @@ from xbtwin_fpga.netlist import Netlist
 from xbtwin_fpga.protocol import REPLY, REQUEST, Decoder, encode
 from xbtwin_fpga.virtual import VirtualBoard
 from xbtwin_rtl import Delays, ToolError
-from xbtwin_rtl.settings import xysemi_settings
+from xbtwin_rtl.ports import EXTRA_COMPARATORS
+from xbtwin_rtl.settings import SETTINGS, xysemi_settings
 
 EXAMPLES = ROOT / "examples"
 SCENARIO = EXAMPLES / "discharge_current.toml"
@@ -90,16 +91,20 @@ def test_one_engine_serves_other_parts_and_unskipped_clocks(rig):
             assert events(SCENARIO, engine, **options) == events(SCENARIO, "native", **options)
 
 
-def test_random_steps_give_the_replies_of_native(rig):
+def test_random_options_and_steps_give_the_replies_of_native(rig):
     draw = random.Random(1)
     with BoardEngine(rig.board.port) as board, xbtwin.open_engine("native") as native:
-        for self_recovery in (False, True):
-            delays = Delays(*draw.sample(range(1, 12), 6))
-            board.configure(delays, self_recovery)
-            native.configure(delays, self_recovery)
+        for _ in range(10):
+            settings = {
+                name: draw.randint(1, 11) if width > 1 else draw.getrandbits(1)
+                for name, width in SETTINGS.members.items()
+            }
+            board.load(settings)
+            native.load(settings)
             assert board.clock(1 << 14, 1, False) == native.clock(1 << 14, 1, False)
-            for _ in range(150):
+            for _ in range(40):
                 inputs = draw.getrandbits(12) | draw.choice([1 << 12, 1 << 14] + [1 << 13] * 20)
+                inputs |= draw.getrandbits(len(EXTRA_COMPARATORS)) << 15
                 request = (inputs, draw.randint(1, 20), draw.random() < 0.5)
                 assert board.clock(*request) == native.clock(*request)
 

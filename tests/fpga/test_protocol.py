@@ -2,7 +2,7 @@ import pytest
 
 from xbtwin_fpga.gateware import stepper
 from xbtwin_fpga.protocol import REPLY, REQUEST, Decoder, encode
-from xbtwin_rtl import ProtectorCore
+from xbtwin_rtl.core import Core
 
 FRAME = encode(REPLY, sequence=0xABCDEF, refused=0, result=0x1234567)
 
@@ -45,12 +45,12 @@ def test_a_value_is_never_cut_to_fit():
 def test_the_version_follows_the_cores_logic(monkeypatch):
     version = stepper.gateware_version.__wrapped__
     assert version() == stepper.gateware_version()
-    elaborate = ProtectorCore.elaborate
+    elaborate = Core.elaborate
 
     def never_idle(core, platform):
         m = elaborate(core, platform)
         m.d.comb += core.idle.eq(0)
         return m
 
-    monkeypatch.setattr(ProtectorCore, "elaborate", never_idle)
+    monkeypatch.setattr(Core, "elaborate", never_idle)
     assert version() != stepper.gateware_version()

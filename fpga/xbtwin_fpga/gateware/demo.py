@@ -1,40 +1,43 @@
-"""On its own: a core and a pack in a closed loop, driven by the buttons or by a tour."""
+"""The demo: a core and a pack in a closed loop, driven by the buttons or by a tour."""
 
 from amaranth import Array, Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from xbtwin_rtl.core import ProtectorCore
-from xbtwin_rtl.delays import REFERENCE_CLOCK, delay_cycles
+from xbtwin_rtl.core import Core
+from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.part import Part
-from xbtwin_rtl.ports import comparator_word
+from xbtwin_rtl.settings import settings_of
 
 from ..protocol import pack as pack_bits
 from .pack import Pack
 from .status import ATTACHED, STATUS, status_of
 
-#: Each step attaches something, waits for that FET to open, and then dwells.
-_TOUR: tuple[tuple[tuple[str, ...], str | None], ...] = (
-    ((), None),
-    (("load", "heavy"), "discharge_en"),
-    ((), None),
-    (("short",), "discharge_en"),
-    ((), None),
-    (("charger", "heavy"), "charge_en"),
-    ((), None),
-    (("load",), "discharge_en"),
-    (("charger",), "charge_en"),
-    (("load",), None),
+#: Each step attaches something, waits until a FET is on (1) or off (0), and then dwells.
+_Step = tuple[tuple[str, ...], str, int]
+_REST: _Step = ((), "discharge_en", 1)
+_HEAVY_CHARGER: _Step = (("charger", "heavy"), "charge_en", 0)
+#: The tour resumes here, because charging works however the buttons left the cell.
+_CHARGE: _Step = (("charger",), "charge_en", 0)
+_TOUR: tuple[_Step, ...] = (
+    _REST,
+    (("load", "heavy"), "discharge_en", 0),
+    _REST,
+    (("short",), "discharge_en", 0),
+    _REST,
+    _HEAVY_CHARGER,
+    _REST,
+    (("load",), "discharge_en", 0),
+    _CHARGE,
+    (("load",), "charge_en", 1),
 )
-#: The step that works wherever the buttons left the cell: charging it.
-_RESUME = 8
 _DWELL = int(1.5 * REFERENCE_CLOCK)
-#: The tour keeps out of the way for this long after a button.
+#: The tour pauses for this long after a button.
 _PAUSE = 15 * REFERENCE_CLOCK
 
 
 class Demo(wiring.Component):
-    """Runs in real time on a `REFERENCE_CLOCK`. What is held of `buttons` is on the pack."""
+    """Runs in real time on a `REFERENCE_CLOCK`. Each button held attaches its load or charger."""
 
     def __init__(self, part: Part) -> None:
         self._values = part.values()
@@ -45,21 +48,20 @@ class Demo(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        values = self._values
+        settings = settings_of(self._values)
         m.submodules.pack = pack = self._pack
-        m.submodules.core = core = ProtectorCore(
-            delay_cycles(values), bool(values["self_recovery"])
-        )
+        m.submodules.core = core = Core(settings)
+        tour = [each for each in _TOUR if each != _HEAVY_CHARGER or settings["charge_overcurrent"]]
 
-        step, touring = Signal(range(len(_TOUR))), Signal(init=1)
+        step, touring = Signal(range(len(tour))), Signal(init=1)
         left = Signal(range(_PAUSE + 1), init=_DWELL)
-        toured = Array(pack_bits(ATTACHED, **dict.fromkeys(names, 1)) for names, _ in _TOUR)[step]
-        waiting = Array(getattr(core, fet) if fet else 0 for _, fet in _TOUR)[step]
+        toured = Array(pack_bits(ATTACHED, **dict.fromkeys(names, 1)) for names, *_ in tour)[step]
+        waiting = Array(getattr(core, fet) != level for _, fet, level in tour)[step]
         with m.If(self.buttons.as_value().any()):
-            m.d.sync += [touring.eq(0), left.eq(_PAUSE), step.eq(_RESUME - 1)]
+            m.d.sync += [touring.eq(0), left.eq(_PAUSE), step.eq(tour.index(_CHARGE) - 1)]
         with m.Elif(left == 0):
             m.d.sync += [touring.eq(1), left.eq(_DWELL)]
-            m.d.sync += step.eq(Mux(step == len(_TOUR) - 1, 0, step + 1))
+            m.d.sync += step.eq(Mux(step == len(tour) - 1, 0, step + 1))
         with m.Elif(~(touring & waiting)):
             m.d.sync += left.eq(left - 1)
 
@@ -69,7 +71,7 @@ class Demo(wiring.Component):
             pack.charge_en.eq(core.charge_en),
             pack.discharge_en.eq(core.discharge_en),
             pack.pull_up.eq(core.pull_up),
-            comparator_word(core).eq(comparator_word(pack.sense)),
+            *(getattr(core, name).eq(getattr(pack, name)) for name in core.comparators),
             self.status.eq(status_of(core)),
         ]
         return m

@@ -5,17 +5,17 @@ too, so nothing is multiplied. The cell is a capacitor, small enough to drain in
 """
 
 import math
+import operator
 from collections.abc import Mapping
 
 from amaranth import Array, Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from xbtwin_rtl.comparators import comparators
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.parameters import POWER_DOWN_LEVEL, WAKE_LEVEL
-from xbtwin_rtl.ports import ComparatorSignature
 
 from .status import ATTACHED
 
@@ -27,6 +27,8 @@ _FASTEST_DRAIN = 0.4
 _HEADROOM = 0.3
 #: Under this, rounding would blur a current threshold.
 _LEAST_THRESHOLD = 8 * _LSB
+_SHORT = "current_above_short"
+_SENSES = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
 
 
 def _counts(volts: float) -> int:
@@ -36,42 +38,38 @@ def _counts(volts: float) -> int:
 class Pack(wiring.Component):
     """One step of the circuit on each edge of a `REFERENCE_CLOCK`, for a part's `values`.
 
-    It has no heat, no capacitance and no chip supply current, and `i_short` does not vary with VDD.
+    It has an output for each of the part's comparators. It has no heat, capacitance, hysteresis or
+    chip supply current, and neither the switch nor the short-circuit limit varies with VDD.
     """
 
     def __init__(self, values: Mapping[str, float]) -> None:
         self._values = values
-        self._v_iov = values["i_iov1"] * values["r_on"]
-        self._v_short = values["i_short"] * values["r_on"]
-        self._safe = min(self._v_iov, -values["v_cha"])
+        self._comparators = comparators(values)
+        self._charge_limit = -values.get("v_choc", values["v_cha"])
+        self._safe = min(values["v_iov"], self._charge_limit)
         if self._safe < _LEAST_THRESHOLD:
             raise InputError(
-                f"i_iov1 × r_on and −v_cha must be {format_si(_LEAST_THRESHOLD, 'V', 1)} or more "
-                f"for the board's demo, but one is {format_si(self._safe, 'V')}. Check their units."
+                "for the board's demo, the discharge and charge current limits must each put "
+                f"{format_si(_LEAST_THRESHOLD, 'V', 1)} or more across the switch, but one puts "
+                f"{format_si(self._safe, 'V')}. Check their units."
             )
-        super().__init__(
-            {
-                "attached": In(ATTACHED),
-                "charge_en": In(1),
-                "discharge_en": In(1),
-                "pull_up": In(1),
-                "sense": Out(ComparatorSignature),
-            }
-        )
+        controls = dict.fromkeys(("charge_en", "discharge_en", "pull_up"), In(1))
+        outputs = dict.fromkeys(self._comparators, Out(1))
+        super().__init__({"attached": In(ATTACHED), **controls, **outputs})
 
     def _demand(self, load: int = 0, charger: int = 0, short: int = 0, heavy: int = 0) -> int:
-        """The current that would flow with both FETs on. The charger outdoes the ordinary load."""
-        v_cha, safe = -self._values["v_cha"], self._safe
-        overload = min(1.25 * self._v_iov, (self._v_iov + self._v_short) / 2)
+        """The current that would flow with both FETs on. The charger is stronger than the load."""
+        v_iov, v_short, safe = self._values["v_iov"], self._values["v_short"], self._safe
+        overload = min(1.25 * v_iov, (v_iov + v_short) / 2)
         return _counts(
             load * (overload if heavy else 0.4 * safe)
-            - charger * (1.25 * v_cha if heavy else 0.5 * safe)
-            + short * 1.5 * max(self._v_short, self._v_iov)
+            - charger * (1.25 * self._charge_limit if heavy else 0.5 * safe)
+            + short * 1.5 * max(v_short, v_iov)
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        values, sense = self._values, self.sense
+        values = self._values
         level = {name: _counts(value) for name, value in values.items() if name.startswith("v_")}
         full = _counts(values["v_cu"] + _HEADROOM)
         open_charger = full - 2 * level["v_cha"]
@@ -98,28 +96,23 @@ class Pack(wiring.Component):
         with m.If(Mux(draws, cell > 0, cell < full)):
             m.d.sync += charge.eq(charge - current)
 
-        with m.If(flows):  # A1: through the diode of a FET that is off
+        with m.If(flows):  # A1: through the body diode of a FET that is off
             diode = Mux(self.charge_en, 0, level["v_diode"])
             m.d.sync += vm.eq(current + Mux(self.discharge_en, diode, -level["v_diode"]))
         with m.Elif(feeds):
             m.d.sync += vm.eq(cell - open_charger)
-        with m.Else():  # A2, A3
+        with m.Else():  # A2, A3: a load or a pull resistor sets VM
             m.d.sync += vm.eq(Mux(draws | self.pull_up, cell, 0))
 
-        terminals = vdd - vm
-        m.d.sync += sense.current_above_short.eq(current >= _counts(self._v_short))
-        m.d.comb += [
-            sense.vdd_above_cu.eq(vdd > level["v_cu"]),
-            sense.vdd_below_cl.eq(vdd < level["v_cl"]),
-            sense.vdd_below_dl.eq(vdd < level["v_dl"]),
-            sense.vdd_above_dr.eq(vdd >= level["v_dr"]),
-            sense.vdd_low.eq(vdd < level["v_low"]),
-            sense.vm_above_iov.eq(vm >= _counts(self._v_iov)),
-            sense.vm_below_rlv.eq(vm < level["v_rlv"]),
-            sense.vm_below_cha.eq(vm < level["v_cha"]),
-            sense.vm_above_pd.eq(vm > _counts(POWER_DOWN_LEVEL)),
-            sense.pack_awake.eq(terminals >= _counts(WAKE_LEVEL)),
-            sense.pack_above_0cha.eq(terminals >= level["v_0cha"]),
-            sense.temp_below_release.eq(1),
-        ]
+        # VM is one cycle old. When the FET has just turned on, that must not look like a short.
+        was_on, switch = Signal(), Signal.like(current)
+        m.d.sync += [was_on.eq(self.discharge_en), switch.eq(current)]
+        signals = {"vdd": vdd, "vm": vm, "pack": vdd - vm, "supply": vdd - vm, "switch": switch}
+        for name, comparator in self._comparators.items():
+            if comparator.signal == "temperature":  # always cold
+                high = comparator.sense.startswith("<")
+            else:
+                compare = _SENSES[comparator.sense]
+                high = compare(signals[comparator.signal], _counts(comparator.level))
+            m.d.comb += getattr(self, name).eq(high & was_on if name == _SHORT else high)
         return m

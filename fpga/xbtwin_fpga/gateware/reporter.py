@@ -40,7 +40,7 @@ def _phrases(name: str, event: data.View) -> list[tuple[str, Value]]:
 
 
 class Reporter(wiring.Component):
-    """Queues the changes of `status`, and spells them out on `text` under the part's `name`.
+    """Queues the changes of `status`, and writes them on `text` under the part's `name`.
 
     `real` says that `status` is of the protector on the pins and not of the demo. If changes come
     faster than lines for long enough to fill the queue, the first line after the gap says so.

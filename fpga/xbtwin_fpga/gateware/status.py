@@ -6,7 +6,7 @@ from amaranth.lib import data
 from xbtwin_rtl.ports import State
 
 STATUS = data.StructLayout({"charge_en": 1, "discharge_en": 1, "state": State})
-#: What is on the demo's pack. `heavy` takes the load and the charger over their current limits.
+#: What is connected to the demo's pack. `heavy` takes the load and charger over their limits.
 ATTACHED = data.StructLayout({"load": 1, "charger": 1, "short": 1, "heavy": 1})
 
 #: Which of the snap-off LEDs 1 to 5 are lit.

@@ -18,7 +18,7 @@ from .status import STATUS, status_of
 
 @functools.cache
 def gateware_version() -> int:
-    """A hash of the stepper's logic and its core's, so that no change can go unannounced."""
+    """A hash of the stepper's logic and its core's, so that any change gives a new version."""
     logic = rtlil.convert(Stepper(version=0, identity=0), emit_src=False)
     return int(hashlib.sha256(logic.encode()).hexdigest(), 16) % 2**VERSION_BITS
 
@@ -27,7 +27,7 @@ class Stepper(wiring.Component):
     """Carries out requests in sequence. A repeat of the last gets the same reply and does nothing.
 
     After power-up there is no session, and everything but `HELLO` is refused: a board that has
-    lost its core's state cannot carry on with a run.
+    lost its core's state cannot continue a run.
     """
 
     def __init__(self, version: int, identity: int) -> None:
@@ -79,9 +79,8 @@ class Stepper(wiring.Component):
                     with m.Elif(in_session & is_next):
                         m.d.sync += command.eq(request.command)
                         with m.If(request.command == Command.SET):
-                            m.d.sync += settings.eq(
-                                Cat(settings, request.argument)[-SETTINGS.size :]
-                            )
+                            shifted = Cat(settings, request.argument)[-SETTINGS.size :]
+                            m.d.sync += settings.eq(shifted)
                         with m.If(request.command == Command.CLOCK):
                             m.d.sync += [step.eq(request.argument), given.eq(0)]
                             m.d.sync += before.eq(levels)

@@ -1,17 +1,17 @@
-"""The whole prototype. Each way of working has a core of its own, and all three always run."""
+"""The whole prototype. Each of its three modes has a core of its own, and all three always run."""
 
-from amaranth import Cat, Elaboratable, EnableInserter, Module, Mux, ResetInserter, Signal, Value
+from amaranth import Cat, Elaboratable, EnableInserter, Module, Mux, Signal, Value
 from amaranth.build import Platform
 from amaranth.lib import cdc, io, wiring
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.part import Part
 from xbtwin_rtl.ports import COMPARATORS
-from xbtwin_rtl.protector import Protector
 
 from ..protocol import CLOCK
 from .demo import Demo
 from .framing import Deframer, Framer
+from .front_end import FrontEnd
 from .pins import RGB_PINS, rgb_driver
 from .reporter import Reporter
 from .status import LEDS, STATUS, status_of
@@ -20,7 +20,7 @@ from .uart import Receiver, Transmitter
 
 #: The buttons for the fields of `ATTACHED`. Button 0 is on the main board.
 _BUTTONS = (1, 2, 3, 0)
-#: The LEDs stay with the host's core for this many cycles after a request.
+#: The LEDs show the host's core for this many cycles after a request.
 _HOST_LINGERS = CLOCK
 
 
@@ -38,7 +38,7 @@ class Prototype(Elaboratable):
     """
 
     def __init__(self, part: Part, identity: int) -> None:
-        self._protector = Protector(part, CLOCK)
+        self._front_end = FrontEnd(part)
         self._demo = Demo(part)
         self._stepper = Stepper(gateware_version(), identity)
         self._reporter = Reporter(part.name)
@@ -47,12 +47,13 @@ class Prototype(Elaboratable):
         m = Module()
         m.submodules.stepper = self._stepper
         m.submodules.reporter = reporter = self._reporter
-        plugged = self._wire_front_end(m, platform)
+        plugged = self._front_end.plugged
+        self._wire_front_end(m, platform)
         self._wire_demo(m, platform)
         self._wire_uart(m, platform)
         m.d.comb += [
             reporter.real.eq(plugged),
-            reporter.status.eq(Mux(plugged, status_of(self._protector), self._demo.status)),
+            reporter.status.eq(Mux(plugged, status_of(self._front_end), self._demo.status)),
             reporter.attached.eq(self._demo.attached),
         ]
 
@@ -65,24 +66,14 @@ class Prototype(Elaboratable):
         self._wire_leds(m, platform, STATUS(shown))
         return m
 
-    def _wire_front_end(self, m: Module, platform: Platform) -> Value:
-        """Join the real protector to its pins and to nothing else; return whether it has any."""
-        protector, unplugged = self._protector, Signal(init=1)
-        m.submodules.protector = ResetInserter(unplugged)(protector)
+    def _wire_front_end(self, m: Module, platform: Platform) -> None:
+        m.submodules.front_end = front_end = self._front_end
         for name in COMPARATORS:
-            m.d.comb += getattr(protector, name).eq(_pin(m, platform.request(name, dir="-")))
+            m.d.comb += getattr(front_end, name).eq(_pin(m, platform.request(name, dir="-")))
         for name in ("charge_en", "discharge_en"):
-            m.d.comb += _pin(m, platform.request(name, dir="-")).eq(getattr(protector, name))
-        levels = {name: Signal(name=name) for name in RGB_PINS}
-        # Registered, since a decoded output may glitch. In reset, `pull_up` is high.
-        m.d.sync += [
-            level.eq(getattr(protector, name) & ~unplugged) for name, level in levels.items()
-        ]
-        m.submodules.rgb = rgb_driver(platform, ~unplugged, levels)
-        # No temperature is both over the trip and under the release: these are the pull-ups.
-        floating = protector.temp_above_trip & protector.temp_below_release
-        m.submodules.unplugged = cdc.FFSynchronizer(floating, unplugged, init=1)
-        return ~unplugged
+            m.d.comb += _pin(m, platform.request(name, dir="-")).eq(getattr(front_end, name))
+        levels = {name: getattr(front_end, name) for name in RGB_PINS}
+        m.submodules.rgb = rgb_driver(platform, front_end.plugged, levels)
 
     def _wire_demo(self, m: Module, platform: Platform) -> None:
         period = CLOCK // REFERENCE_CLOCK

@@ -7,13 +7,14 @@ from typing import Any
 import cocotb
 import pytest
 
+from xbtwin_rtl.comparators import comparators
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.part import Part
 from xbtwin_rtl.ports import INPUT_BIT, STATE_MASK, STATE_SHIFT
 
 from ..engines.run import Run
 from ..hdlsim.binding import Binding
-from ..hdlsim.pins import Pins
+from ..hdlsim.pins import Pins, find_ports
 from ..results.result import Result, Trace
 from ..scenario.partfile import find_part
 from ..scenario.scenario import Scenario, as_scenario
@@ -33,7 +34,7 @@ class Bench:
     """
 
     def __init__(self, dut: Any, binding: Binding | None = None) -> None:
-        self._binding = binding or Binding()
+        self._dut, self._binding = dut, binding or Binding()
         self._pins = Pins(dut, self._binding)
 
     async def run(self, scenario: Scenario | Source) -> Result:
@@ -57,6 +58,7 @@ class Bench:
 
     async def _close_loop(self, scenario: Scenario | Source) -> Result:
         scenario = as_scenario(scenario)
+        find_ports(self._dut, self._binding, comparators(scenario.values))
         # Synchronisers need their clocks even while the core behind them is idle.
         run = Run(scenario, skip="idle" in self._pins.ports and not self._binding.latency)
         await self._pins.hold(INPUT_BIT["rst"], _FIRST_RESET)
@@ -86,6 +88,7 @@ def conformance_tests(
 
 def _as_test(check: Check, part: Part, binding: Binding) -> Any:
     async def test(dut: Any) -> None:
+        find_ports(dut, binding, comparators(part.values()))  # one error for all missing ports
         bench = Bench(dut, binding)
         if not check.can_run(bench._pins.ports):
             pytest.skip(check.why_skipped)

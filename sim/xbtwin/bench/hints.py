@@ -1,4 +1,4 @@
-"""Telling a mistake in the binding from a broken rule, by the pattern of a report's failures."""
+"""Recognising a mistake in the binding, rather than a broken rule, from the pattern of failures."""
 
 import re
 from statistics import median
@@ -13,28 +13,28 @@ from .suite.judge import STUCK_IN_RESET
 from .suite.story import CYCLE
 
 _MISTIMED = re.compile(r"but came (.+) (early|late)$")
-#: The share of the failures that must agree. A story that is off the rails can fail in other ways.
+#: The share of the failures that must agree. A test that has gone wrong can fail in other ways.
 _MOST = 0.8
 
 
 def suggest_binding(report: Report, binding: Binding) -> str | None:
-    """A change of options that would explain the failures, if they look like its want."""
+    """A change of options that would explain the failures, if they look like a wrong option."""
     failed = [test for test in report.tests if test.status == "failed"]
     passed = sum(test.status == "passed" for test in report.tests)
-    if len(failed) <= passed:  # a wrong binding spares few tests
+    if len(failed) <= passed:  # with a wrong binding, few tests pass
         return None
     return _reset(failed, binding) or _latency(failed, binding) or _clock(binding)
 
 
 def _clock(binding: Binding) -> str:
     return (
-        f"Most tests fail. They took the design's clock as {format_si(binding.clock, 'Hz', 9)} and "
-        f"its latency as {binding.latency}. If that is wrong, give --clock and --latency."
+        f"Most tests fail. They assumed a clock of {format_si(binding.clock, 'Hz', 9)} and "
+        f"a latency of {binding.latency}. If that is wrong, give --clock and --latency."
     )
 
 
 def _reset(failed: list[Outcome], binding: Binding) -> str | None:
-    # Four-state, a reset of the wrong sense leaves the outputs unknown.
+    # In a four-state simulator, the wrong reset polarity leaves the outputs unknown.
     stuck = sum(STUCK_IN_RESET in test.message or NOT_A_LEVEL in test.message for test in failed)
     if stuck < _MOST * len(failed):
         return None
@@ -55,7 +55,7 @@ def _latency(failed: list[Outcome], binding: Binding) -> str | None:
     usual = median(error for error, _ in errors)
     spread = CYCLE / 2 if binding.is_exact else 2 * CYCLE
     agreeing = [rule for error, rule in errors if abs(error - usual) <= spread]
-    # One rule that is late in every test, among other rules' tests, is one wrong delay.
+    # If the same rule is late even in other rules' tests, one delay is wrong, not the latency.
     alone = len(set(agreeing)) == 1 and not all(agreeing[0] in test.rules for test in failed)
     cycles = round(usual * binding.clock)
     latency = binding.latency + cycles

@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any, Literal
 from xml.etree import ElementTree
 
+from xbtwin_rtl.comparators import comparators
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.part import Part
 
 from ..engines.kernel import compiled_loop
-from ..hdlsim.binding import PORTS, Binding
+from ..hdlsim.binding import OUTPUTS, Binding
 from ..hdlsim.design import Design
 from ..hdlsim.pins import UnknownLevel
 from ..hdlsim.simulation import Simulation, build, choose_simulator
@@ -46,7 +47,7 @@ class Report:
     part: str
     simulator: str
     tests: tuple[Outcome, ...]
-    #: The standard ports that the design lacks, and that were therefore not compared or driven.
+    #: The part's standard ports that the design lacks. They were not compared or driven.
     absent: tuple[str, ...]
     #: cocotb's results file, which is JUnit XML.
     junit: str = field(repr=False)
@@ -128,12 +129,13 @@ def conform(
             outcomes = _read_results(simulation, checks)
             present = (simulation.folder / "ports").read_text(encoding="utf-8").split()
             junit = simulation.results.read_text(encoding="utf-8")
-    absent = tuple(name for name in PORTS if name not in present)
+    expected = (*comparators(part.values()), *OUTPUTS)
+    absent = tuple(name for name in expected if name not in present)
     return Report(top, part.name, simulator, outcomes, absent, junit)
 
 
 def _read_results(simulation: Simulation, checks: Sequence[Check]) -> tuple[Outcome, ...]:
-    """The exit status says nothing: a simulator can exit 0 after a failure, or after no test."""
+    """The exit status is not used: a simulator can exit 0 after a failure, or after no test."""
     try:
         tree = ElementTree.parse(simulation.results)
     except (OSError, ElementTree.ParseError):

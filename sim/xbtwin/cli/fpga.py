@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from xbtwin_fpga.bitstream import BITSTREAM, Build, build_bitstream, read_identity
+from xbtwin_fpga.gateware.front_end import pin_conflict
 from xbtwin_fpga.programmer import Unconfirmed, choose_serial, confirm, find_programmer, program
 from xbtwin_fpga.synthesis import DEFAULT_PART, require_tools
 from xbtwin_rtl.notation import format_si
@@ -80,13 +81,22 @@ def _build(name: str | None, folder: Path, as_json: bool) -> bool:
     with progress_bar() as report:
         report(f"Building the gateware for {part.name}", None)
         build = build_bitstream(part, folder)
-    (_print_document if as_json else _print_summary)(part.name, build)
+    conflict = pin_conflict(part)
+    if as_json:
+        _print_document(part.name, build, serves_comparators=not conflict)
+    else:
+        _print_summary(part.name, build)
+    if conflict:
+        notice(
+            f"this bitstream cannot work with real comparators: {conflict}. It keeps both FET "
+            "outputs off. The demo and --engine board still work."
+        )
     if build.bitstream is None:
         notice(f"timing failed, so no bitstream was written. The slowest path is in {build.log}.")
     return build.bitstream is not None
 
 
-def _print_document(part: str, build: Build) -> None:
+def _print_document(part: str, build: Build, serves_comparators: bool) -> None:
     print_json(
         {
             "part": part,
@@ -96,6 +106,7 @@ def _print_document(part: str, build: Build) -> None:
             },
             "fmax": build.fmax,
             "clock": build.clock,
+            "real_comparators": serves_comparators,
             "ok": build.bitstream is not None,
             "bitstream": build.bitstream and str(build.bitstream),
         }

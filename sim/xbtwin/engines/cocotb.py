@@ -56,7 +56,7 @@ class CocotbEngine(Engine):
         self._pipe.close()
 
     def _exchange(self, request: object) -> Any:
-        """Send `request`, unless it is None, and wait for the simulator to speak."""
+        """Send `request`, unless it is None, and wait for the simulator's reply."""
         if self._pipe.closed:
             raise ToolError("the cocotb engine has been closed or interrupted. Open another.")
         try:
@@ -67,7 +67,7 @@ class CocotbEngine(Engine):
             failure = self._simulation.failure(f"{self.simulator} stopped unexpectedly")
             self.close()
             raise failure from None
-        except BaseException:  # such as Ctrl-C: the reply still owed would answer the next request
+        except BaseException:  # such as Ctrl-C: the late reply would be taken for the next one
             self.close()
             raise
 

@@ -6,14 +6,12 @@ from dataclasses import dataclass, field
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.notation import format_si
-from xbtwin_rtl.ports import CONTROLS, EXTRA_COMPARATORS, INPUT_BIT
+from xbtwin_rtl.ports import CONTROLS, INPUT_BIT
 
 OUTPUTS = (*CONTROLS, "state", "idle")
 PORTS = ("clk", *INPUT_BIT, *OUTPUTS)
 #: Without these there is no protector to test.
 ESSENTIAL = ("clk", "rst", "charge_en", "discharge_en")
-#: A design need not declare that it lacks these. A missing comparator may be a misspelt one.
-OPTIONAL = (*(name for name in OUTPUTS if name not in ESSENTIAL), *EXTRA_COMPARATORS)
 #: In cycles of the reference clock. A run allows a design 8 to reset, and 8 to reach its start.
 _MAX_LAG = 5
 _MAX_CLOCK = 1e9
@@ -37,7 +35,7 @@ class Binding:
             if name not in PORTS:
                 raise InputError(f"port {name!r} is not a standard name. {suggest(name, PORTS)}")
             if not theirs and name in ESSENTIAL:
-                raise InputError(f"port {name}: no protector can do without it. Give its name.")
+                raise InputError(f"port {name}: every protector needs it. Give its name.")
             if theirs and theirs.startswith("~") and name in ("clk", "state"):
                 raise InputError(f"port {name}: it cannot be inverted. Remove the ~.")
         if not REFERENCE_CLOCK <= self.clock <= _MAX_CLOCK:
@@ -57,5 +55,5 @@ class Binding:
 
     @property
     def is_exact(self) -> bool:
-        """Whether the design's clock edges are the analog model's."""
+        """Whether the design's clock has the same edges as the analog model's."""
         return self.clock == REFERENCE_CLOCK

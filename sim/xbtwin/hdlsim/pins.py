@@ -1,5 +1,6 @@
 """A design's ports inside a cocotb test, clocked as `Engine.clock` describes."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import cocotb
@@ -13,7 +14,7 @@ from xbtwin_rtl.ports import IDLE_BIT, INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_
 from xbtwin_rtl.settings import Settings
 
 from ..vocabulary import STATE_NAMES
-from .binding import OPTIONAL, PORTS, Binding
+from .binding import ESSENTIAL, PORTS, Binding
 
 NOT_A_LEVEL = "not a logic level"
 #: The most edges in one call: a fraction of a second on the slower simulator.
@@ -31,8 +32,12 @@ class Port(NamedTuple):
     inverted: bool
 
 
-def find_ports(dut: Any, binding: Binding) -> dict[str, Port]:
-    """The ports that `dut` has, by their standard names. An error lists all that do not bind."""
+def find_ports(dut: Any, binding: Binding, needed: Collection[str] = ()) -> dict[str, Port]:
+    """The ports that `dut` has, by their standard names. One error lists all that do not bind.
+
+    The comparators in `needed` must be there, unless `binding` says that the design has none,
+    because a missing one may be a misspelt one.
+    """
     ports, missing, faults = {}, {}, []
     for name in PORTS:
         theirs = binding.ports.get(name, name)
@@ -42,7 +47,7 @@ def find_ports(dut: Any, binding: Binding) -> dict[str, Port]:
         handle = dut._get(bare)
         width = 4 if name == "state" else 1
         if handle is None:
-            if name not in OPTIONAL or name in binding.ports:
+            if name in (*ESSENTIAL, *needed, *binding.ports):
                 missing[name] = bare
         elif not hasattr(handle, "value_change") or len(handle) != width:
             faults.append(
@@ -91,12 +96,12 @@ class Pins:
         self._cycle = _steps(1 / REFERENCE_CLOCK)
         self._driven: int | None = None
         self._last = 0
-        self._stirred = Event()
+        self._changed = Event()
         period = _steps(1 / binding.clock)
         if period < 2 or abs(period * binding.clock / _steps(1.0) - 1) > 1e-4:
             raise InputError(
                 f"{dut._name}: its `timescale is too coarse for a {binding.clock:g} Hz clock. "
-                "Set a precision of 1ps."
+                'Set a precision of 1ps. With cocotb\'s runner, give timescale=("1ns", "1ps").'
             )
         # Low first: inputs change, and outputs are read, half a cycle away from a rising edge.
         clock = Clock(self.ports["clk"].handle, period, impl="gpi", period_high=period // 2)
@@ -128,14 +133,14 @@ class Pins:
             if given == edges or changed or (until_idle and self._last & IDLE_BIT):
                 return given, self._last
             if edges - given > 1:
-                self._stirred.clear()
-                await First(Timer((edges - given - 1) * self._cycle), self._stirred.wait())
+                self._changed.clear()
+                await First(Timer((edges - given - 1) * self._cycle), self._changed.wait())
             wait = self._cycle - (int(get_sim_time()) - start) % self._cycle
 
     async def _watch(self, handle: Any) -> None:
         while True:
             await handle.value_change
-            self._stirred.set()
+            self._changed.set()
 
     def _drive(self, inputs: int) -> None:
         changed = -1 if self._driven is None else inputs ^ self._driven
@@ -157,7 +162,7 @@ class Pins:
             if name == "state" and level not in STATE_NAMES:
                 raise InputError(
                     f"{port.handle._name} reads {level}, which is none of xb_protector's state "
-                    "codes. If the design has its own, leave the port unbound (--port state=)."
+                    "codes. If the design has its own codes, leave it unconnected (--port state=)."
                 )
             word |= level * _WEIGHT[name]
         return word

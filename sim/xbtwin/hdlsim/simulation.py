@@ -114,7 +114,7 @@ class Simulation:
         environment |= {
             "COCOTB_RESULTS_FILE": str(self.results),
             "COCOTB_ANSI_OUTPUT": "0",
-            "COCOTB_REWRITE_ASSERTION_FILES": "",  # or every module imported is compiled afresh
+            "COCOTB_REWRITE_ASSERTION_FILES": "",  # or every module imported is compiled again
             "COCOTB_TRUST_INERTIAL_WRITES": "0" if simulator == "icarus" else "1",
             **settings,
         }
