@@ -5,10 +5,10 @@ from typing import Self
 from pydantic import model_validator
 
 from ..fields import Amps, FieldError, Flag, Volts
-from ..solver.circuit import ACROSS_PACK, NEVER, PACK, Circuit
-from ..solver.jit import compiled
+from ..solver.circuit import ACROSS_PACK, NEVER, PACK, Circuit, Restarts
+from ..solver.jit import Tick, compiled
 from ..solver.netlist import Netlist
-from ..solver.window import above, reached
+from ..solver.window import above, reached, restart
 from .base import Attachment, Pack
 
 #: The output resistance at constant voltage.
@@ -55,7 +55,8 @@ class Charging:
     termination: float
     recharge: float
     terminated: bool
-    terminate_at: int
+    terminate_at: Tick
+    restarts: Restarts
 
 
 @compiled
@@ -68,6 +69,8 @@ def _output_above(c: Circuit, charger: Charging, level: float) -> bool:
 def _terminated(c: Circuit, charger: Charging) -> bool:
     if charger.terminated and charger.recharge > 0:
         charger.terminated = _output_above(c, charger, charger.recharge)
+        if not charger.terminated:
+            restart(c, charger.restarts)
     if charger.termination > 0 and not charger.terminated:
         if _output_above(c, charger, charger.voltage - charger.termination * OUTPUT_RESISTANCE):
             charger.terminate_at = min(charger.terminate_at, c.tick + _TERMINATION_DELAY)

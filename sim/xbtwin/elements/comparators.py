@@ -9,7 +9,7 @@ from xbtwin_rtl.parameters import HYSTERESIS
 from xbtwin_rtl.ports import INPUT_BIT
 
 from ..solver.circuit import FIRST_PROBE, PACK, SUPPLY, TEMPERATURE, VDD, VM, Circuit
-from ..solver.jit import compiled
+from ..solver.jit import IntMemo, Memo, compiled
 from ..solver.netlist import Netlist, Stage
 from ..solver.window import above, confine
 
@@ -27,16 +27,16 @@ class Comparator:
     #: The input word's bits for a signal above the level, and for one below.
     if_above: int
     if_below: int
-    is_above: bool
+    is_above: IntMemo
 
 
 class Comparators:
     v_min: float
     count: int
     #: The last reading, which holds while each signal stays inside its range.
-    word: int
-    low: Annotated[list[float], FIRST_PROBE]
-    high: Annotated[list[float], FIRST_PROBE]
+    word: IntMemo
+    low: Annotated[list[Memo], FIRST_PROBE]
+    high: Annotated[list[Memo], FIRST_PROBE]
     rows: Annotated[list[Comparator], len(INPUT_BIT)]
 
 

@@ -13,9 +13,9 @@ from xbtwin_rtl.parameters import DRIVE_SPAN
 
 from ..solver.circuit import VDD, VM, Circuit
 from ..solver.connections import disturb
-from ..solver.jit import compiled, subroutine
+from ..solver.jit import IntMemo, Memo, compiled, subroutine
 from ..solver.network import resistance_behind_switch
-from ..solver.window import above, confine
+from ..solver.window import above, approximate
 
 #: Each level's conductance is this share under the one before.
 _STEP = 0.01
@@ -37,12 +37,12 @@ class Drive:
     r_on_rise: float
     v_iov: float
     #: Zero at full conductance. `fall` is the share of the conductance that the level takes away.
-    level: float
-    fall: float
+    level: Memo
+    fall: Memo
     #: The size of the last move, and how many in a row went that way: positive as VDD falls.
-    stride: float
-    run: int
-    discharging: bool
+    stride: Memo
+    run: IntMemo
+    discharging: IntMemo
 
 
 @compiled
@@ -69,10 +69,10 @@ def discharging(c: Circuit, drive: Drive, open_vm: float) -> bool:
     if abs(vm) > _REVERSAL:
         drive.discharging = vm > 0
     if drive.discharging:
-        confine(c, VM, -_REVERSAL, math.inf)
+        approximate(c, VM, -_REVERSAL, math.inf)
     else:
-        confine(c, VM, -math.inf, _REVERSAL)
-    return drive.discharging
+        approximate(c, VM, -math.inf, _REVERSAL)
+    return drive.discharging != 0
 
 
 @subroutine
@@ -100,9 +100,9 @@ def discharge_share(c: Circuit, drive: Drive, open_vm: float, drop: float) -> fl
             _move(drive, 1 if vdd < floor else -1)
         drive.level = max(drive.level, 0.0)
         drive.fall = -math.expm1(-drive.level * step)
-    confine(c, VDD, floor, ceiling)
+    approximate(c, VDD, floor, ceiling)
     if light:
-        confine(c, VM, -math.inf, drop + light_limit)
+        approximate(c, VM, -math.inf, drop + light_limit)
     return share
 
 

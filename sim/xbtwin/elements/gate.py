@@ -7,10 +7,10 @@ from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.ports import OUTPUT_BIT
 
 from ..fields import Interval, pair_schema, ranged, read_volts, reading
-from ..solver.circuit import Circuit
-from ..solver.jit import Record, compiled
+from ..solver.circuit import Circuit, Restarts
+from ..solver.jit import Count, Record, Tick, compiled
 from ..solver.netlist import Netlist, ticks
-from ..solver.window import above, now, reached
+from ..solver.window import above, now, reached, recurs, restart
 from .base import Attachment
 
 #: A dip this many ticks after plugging in is the load's own capacitor, not a brownout.
@@ -55,7 +55,8 @@ class Gated(Attachment):
         record = net.device(name, function, port.plug)
         gate = record["gate"]
         gate["branch"], gate["signal"], gate["running"] = port.branch, port.signal, True
-        gate["origin"] = gate["plugged_in"] = ticks(self.on)
+        gate["origin"] = gate["plugged_in"] = ticks(self.first_on)
+        gate["plug"] = port.plug
         if self.period is not None:
             gate["period"], gate["width"] = ticks(self.period), ticks(self.width)
         if self.uvlo is not None:
@@ -67,6 +68,7 @@ class Gated(Attachment):
 class Gate:
     branch: int
     signal: int
+    plug: int
     period: int
     width: int
     stop_voltage: float
@@ -76,10 +78,11 @@ class Gate:
 
     running: bool
     #: When the pattern last started, and before when a stopped load cannot start.
-    origin: int
-    resume: int
+    origin: Tick
+    resume: Tick
     restarted: bool
-    brownouts: int
+    restarts: Restarts
+    brownouts: Count
     first_brownout: float
 
 
@@ -93,6 +96,10 @@ class Steady:
 @compiled
 def drawing(c: Circuit, gate: Gate) -> bool:
     """Whether the load draws now."""
+    since = c.plugs[gate.plug].since
+    if since > gate.plugged_in:
+        gate.plugged_in = gate.origin = since
+        gate.running, gate.restarted = True, False
     return _running(c, gate) and _in_pulse(c, gate)
 
 
@@ -111,6 +118,7 @@ def _running(c: Circuit, gate: Gate) -> bool:
                 gate.brownouts += 1
     if not gate.running and reached(c, gate.resume) and above(c, gate.signal, gate.start_voltage):
         gate.running, gate.restarted, gate.origin = True, True, c.tick
+        restart(c, gate.restarts)
     return gate.running
 
 
@@ -119,5 +127,6 @@ def _in_pulse(c: Circuit, gate: Gate) -> bool:
     if gate.period == 0:
         return True
     began = c.tick - (c.tick - gate.origin) % gate.period
-    reached(c, began + gate.period)
-    return not reached(c, began + gate.width)
+    in_pulse = c.tick < began + gate.width
+    recurs(c, gate.period, gate.origin, began + (gate.width if in_pulse else gate.period))
+    return in_pulse

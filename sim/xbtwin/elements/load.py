@@ -1,6 +1,6 @@
 """The `[[load]]` table: one kind of load, a capacitor, or one of each."""
 
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -37,6 +37,8 @@ _KINDS = {next(iter(kind.__annotations__)): kind.draw for kind in reversed(Drawi
 
 class Load(Drawing):
     """A current, resistance, power or captured profile, a capacitor, or one of each."""
+
+    is_load: ClassVar[bool] = True
 
     capacitance: Annotated[float, reading(ranged("F", 0, 1e4))] | None = None
     """A capacitor across the load. It starts empty."""

@@ -7,7 +7,7 @@ from ..fields import ranged, reading
 from ..solver.circuit import Circuit
 from ..solver.jit import compiled
 from ..solver.netlist import Netlist
-from ..solver.window import above, confine
+from ..solver.window import above, approximate
 from .base import Pack
 from .current import FADE_VOLTAGE, draw_current
 from .gate import Gate, Gated, Port, Steady, drawing
@@ -38,6 +38,6 @@ def draw_power(c: Circuit, gate: Gate, power: float) -> None:
     chord = math.floor(math.log(c.start.signals[gate.signal] / FADE_VOLTAGE) / width)
     low = FADE_VOLTAGE * math.exp(chord * width)
     high = FADE_VOLTAGE * math.exp((chord + 1) * width)
-    confine(c, gate.signal, low, high)
+    approximate(c, gate.signal, low, high)
     c.sources.current[gate.branch] += power / low + power / high
     c.network.conductance[gate.branch] -= power / (low * high)

@@ -11,17 +11,20 @@ from xbtwin_rtl.errors import InputError
 from ..captures import CaptureOptions
 from ..fields import Flag, one_of, ranged, reading
 from ..solver.circuit import NEVER, TICK, Circuit
-from ..solver.jit import FLOAT, array_at, compiled
+from ..solver.jit import FLOAT, Memo, Tick, array_at, compiled
 from ..solver.netlist import Netlist
-from ..solver.window import above, reached, seconds_since, to_ticks
+from ..solver.window import above, reached, recurs, seconds_since, to_ticks
 from .base import Pack
 from .current import COMPLIANCE, FADE_VOLTAGE, draw_current
 from .gate import Gate, Gated, Port, drawing
+from .power import draw_power
 from .ramp import Line
 
 #: A fading capture is held at its mean, for a change of this share or for `_SHORTEST_HOLD` ticks.
 _HOLD_CHANGE = 0.02
 _SHORTEST_HOLD = 100_000
+#: The constant part of a captured power takes values this share apart, so that modes are reused.
+_POWER_GRID = 0.05
 
 
 def _read_repeat(value: object) -> bool | int:
@@ -83,65 +86,108 @@ class Profile(Gated):
 
     def draw(self, net: Netlist, name: str, pack: Pack, port: Port) -> None:
         capture, record = pack.profiles[name], self.device(net, name, port, linearise)
-        samples, record["plays"] = record["samples"], min(self.plays, NEVER)
-        samples["x"], samples["y"] = net.array(capture.time), net.array(capture.current)
-        samples["last"], record["origin"] = len(capture.time) - 1, record["gate"]["origin"]
+        samples, record["is_power"] = record["samples"], capture.power is not None
+        levels = capture.current if capture.power is None else capture.power
+        samples["x"], samples["y"] = net.array(capture.time), net.array(levels)
+        samples["last"], record["span"] = len(levels) - 1, max(int(capture.duration * 1e9 + 0.5), 1)
+        record["length"] = min(self.plays * int(record["span"]), NEVER)
 
 
 class Replay:
     gate: Gate
     samples: Line
-    plays: int
-    #: The gate's `origin` as last seen, and how often the capture has ended since then.
-    origin: int
-    played: int
-    held_current: float
-    held_until: int
+    is_power: bool
+    #: The ticks of one play, and of all.
+    span: int
+    length: int
+    held_current: Memo
+    held_from: Tick
+    held_until: Tick
 
 
 def linearise(c: Circuit, load: Replay) -> None:
-    if not drawing(c, load.gate):
+    """The load is linear between samples. Every sample ends a step."""
+    gate, samples = load.gate, load.samples
+    if not drawing(c, gate) or reached(c, min(gate.origin, NEVER - load.length) + load.length):
         return
-    if load.origin != load.gate.origin:
-        load.origin, load.samples.row, load.played, load.held_until = load.gate.origin, 0, 0, 0
-    if reached(c, load.held_until):
-        _follow_samples(c, load)
-    if not reached(c, load.held_until):
-        draw_current(c, load.gate, load.held_current)
+    if load.held_from < gate.origin or c.tick >= load.held_until:
+        times, levels = array_at(samples.x, FLOAT), array_at(samples.y, FLOAT)
+        origin = c.tick - (c.tick - gate.origin) % load.span
+        row = samples.row = _find_row(samples, c.tick - origin)
+        since, until = origin + to_ticks(times[row]), origin + to_ticks(times[row + 1])
+        rate = (levels[row + 1] - levels[row]) / ((until - since) * TICK)
+        level = levels[row] + rate * seconds_since(c, since)
+        if above(c, gate.signal, FADE_VOLTAGE) and (
+            min(levels[row], levels[row + 1]) >= 0 or not above(c, gate.signal, COMPLIANCE)
+        ):
+            recurs(c, load.span, gate.origin, until)
+            if load.is_power:
+                _draw_power_ramp(c, gate, level, rate, levels[row + 1])
+            else:
+                _draw_ramp(c, gate, level, rate)
+                _offer_samples(c, load, origin)
+            return
+        if load.is_power:
+            volts = max(c.start.signals[gate.signal], FADE_VOLTAGE)
+            level, rate = level / volts, rate / volts
+        _hold(c, load, level, rate, until - c.tick)
+    recurs(c, load.span, gate.origin, load.held_until)
+    draw_current(c, gate, load.held_current)
 
 
 @compiled
-def _follow_samples(c: Circuit, load: Replay) -> None:
-    """The current is linear between samples. Every sample ends a step."""
-    gate, samples = load.gate, load.samples
-    times, currents = array_at(samples.x, FLOAT), array_at(samples.y, FLOAT)
-    span = to_ticks(times[samples.last])
-    while True:
-        if load.played >= load.plays:
-            return
-        origin = load.origin + load.played * span
-        until = origin + to_ticks(times[samples.row + 1])
-        if not reached(c, until):
-            break
-        samples.row += 1
-        if samples.row == samples.last:
-            samples.row, load.played = 0, load.played + 1
+def _find_row(samples: Line, tick: int) -> int:
+    """The last sample at or before `tick`. It is usually the one in use, or the next."""
+    times, low, high = array_at(samples.x, FLOAT), 0, samples.last
+    middle = min(samples.row + 1, high - 1)
+    tries = 0
+    while high - low > 1:
+        if to_ticks(times[middle]) <= tick:
+            low, middle = middle, middle + 1
+        else:
+            high, middle = middle, middle - 1
+        tries += 1
+        if tries > 1:
+            middle = (low + high) // 2
+    return low
 
-    since = origin + to_ticks(times[samples.row])
-    first, second = currents[samples.row], currents[samples.row + 1]
-    rate = (second - first) / ((until - since) * TICK)
-    current = first + rate * seconds_since(c, since)
-    if above(c, gate.signal, FADE_VOLTAGE) and (
-        min(first, second) >= 0 or not above(c, gate.signal, COMPLIANCE)
-    ):
-        c.sources.current[gate.branch] += current
-        c.ramps.current[gate.branch] += rate
-        c.ramping = True
-        return
 
-    # A fading load is a conductance, and one that ramps has no exponential solution.
-    hold = until - c.tick
+@compiled
+def _draw_ramp(c: Circuit, gate: Gate, current: float, rate: float) -> None:
+    c.sources.current[gate.branch] += current
+    c.ramps.current[gate.branch] += rate
+    c.ramping = True
+
+
+@compiled
+def _draw_power_ramp(c: Circuit, gate: Gate, power: float, rate: float, last: float) -> None:
+    """A constant power near the mean, and the rest as a current at the present voltage."""
+    mean, steady = abs(power + last) / 2, 0.0
+    if mean > 0:
+        grid = _POWER_GRID * c.tolerance
+        steady = math.copysign(
+            math.exp(grid * math.floor(math.log(mean) / grid + 0.5)), power + last
+        )
+    draw_power(c, gate, steady)
+    volts = c.start.signals[gate.signal]
+    _draw_ramp(c, gate, (power - steady) / volts, rate / volts)
+
+
+@compiled
+def _offer_samples(c: Circuit, load: Replay, origin: int) -> None:
+    """Let the solver run through the next samples as a filter, while nothing else changes."""
+    stream, samples = c.stream, load.samples
+    stream.branch, stream.times, stream.currents = load.gate.branch, samples.x, samples.y
+    stream.origin, stream.row, stream.last = origin, samples.row, samples.last
+    stream.may_charge = not above(c, load.gate.signal, COMPLIANCE)
+    c.stream_count += 1
+
+
+@compiled
+def _hold(c: Circuit, load: Replay, current: float, rate: float, hold: int) -> None:
+    """A fading load is a conductance, and one that ramps has no exponential solution."""
     if abs(rate) * hold * TICK > _HOLD_CHANGE * c.tolerance * abs(current):
         steady = to_ticks(_HOLD_CHANGE * c.tolerance * abs(current / rate))
         hold = min(hold, max(steady, _SHORTEST_HOLD))
-    load.held_current, load.held_until = current + rate * hold * TICK / 2, c.tick + hold
+    load.held_current = current + rate * hold * TICK / 2
+    load.held_from, load.held_until = c.tick, c.tick + hold

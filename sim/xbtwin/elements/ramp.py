@@ -6,7 +6,7 @@ import numpy as np
 
 from ..fields import Points
 from ..solver.circuit import TICK, Circuit
-from ..solver.jit import FLOAT, Record, array_at, compiled
+from ..solver.jit import FLOAT, IntMemo, Record, array_at, compiled
 from ..solver.netlist import Netlist
 from ..solver.window import reached, seconds_since, to_ticks
 
@@ -17,7 +17,7 @@ class Line:
     x: int
     y: int
     last: int
-    row: int
+    row: IntMemo
 
 
 def fill_line(net: Netlist, line: Record, points: Any) -> None:
@@ -30,6 +30,8 @@ def fill_line(net: Netlist, line: Record, points: Any) -> None:
 def follow_ramp(c: Circuit, ramp: Line) -> tuple[float, float]:
     """The value now, and its rate. It is flat before its first point and after its last."""
     times, values = array_at(ramp.x, FLOAT), array_at(ramp.y, FLOAT)
+    if ramp.row > ramp.last or c.tick < to_ticks(times[ramp.row]):  # a continued run's new ramp
+        ramp.row = 0
     while ramp.row < ramp.last and reached(c, to_ticks(times[ramp.row + 1])):
         ramp.row += 1
     row, since = ramp.row, to_ticks(times[ramp.row])

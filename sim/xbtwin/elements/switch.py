@@ -8,10 +8,10 @@ from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
 
 from ..solver.circuit import FIRST_PROBE, SWITCH, VDD, VDD_NODE, VM, Circuit
 from ..solver.connections import disturb
-from ..solver.jit import compiled
+from ..solver.jit import Memo, compiled
 from ..solver.netlist import Netlist, Stage
 from ..solver.network import vm_voltage
-from ..solver.window import above, confine
+from ..solver.window import above, approximate, confine
 from .bypass import BRIDGE_RESISTANCE
 from .comparators import at_least
 from .drive import Drive, discharge_share, discharging, fully_driven
@@ -35,8 +35,8 @@ class Switch:
     #: The signal VM − slope × VDD, for a short-circuit limit that slopes with VDD.
     sloped: int
     #: `r_on` or more, and the most that the excess has added to VM (rule A13).
-    resistance: float
-    most_added_drop: float
+    resistance: Memo
+    most_added_drop: Memo
 
 
 def build_switch(net: Netlist, values: Mapping[str, float]) -> None:
@@ -116,7 +116,7 @@ def _clamp_drop(c: Circuit, switch: Switch, drop: float) -> float:
     knee, step = switch.v_0cha - drop, _CLAMP_STEP * c.tolerance
     if not above(c, VDD, knee):
         steps = math.floor((knee - c.start.signals[VDD]) / step) + 1
-        confine(c, VDD, knee - steps * step, knee - (steps - 1) * step)
+        approximate(c, VDD, knee - steps * step, knee - (steps - 1) * step)
         drop += steps * step
     # Each step is sudden. Noting every one of a quick succession would hide the whole charge.
     if drop != -c.heat.drop and c.settling == 0:

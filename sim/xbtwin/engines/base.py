@@ -6,6 +6,9 @@ from typing import Self
 from xbtwin_rtl.delays import Delays
 from xbtwin_rtl.settings import Settings, xysemi_settings
 
+#: Input words, and the edges to hold each for.
+Clocking = tuple[tuple[int, int], ...]
+
 
 class Engine(ABC):
     """A way to clock `Core`. One engine can serve many runs, one after another.
@@ -36,6 +39,15 @@ class Engine(ABC):
         after the first that leaves `idle` high. Stopping sooner is allowed, after one edge at
         least: a slow engine does so to return within a fraction of a second.
         """
+
+    def prepare(self, settings: Settings, clocking: Clocking) -> int:
+        """Load `settings`, then give `clocking`, which starts in reset. Returns the outputs."""
+        self.load(settings)
+        for inputs, edges in clocking:
+            while edges:
+                given, outputs = self.clock(inputs, edges, False)
+                edges -= given
+        return outputs
 
     @abstractmethod
     def close(self) -> None:

@@ -27,6 +27,7 @@ from ..solver.jit import call_c, compiled, dtype_of, offset_of, spliced
 from ..solver.observe import Observer, PerObserved, conclude, observe
 from ..solver.step import linearise, plan, shorten, take
 from ..vocabulary import STATE_CODES
+from .history import History, remember
 
 TICKS_PER_CYCLE = TICKS_PER_SECOND // REFERENCE_CLOCK
 #: Why `advance` returned.
@@ -63,6 +64,8 @@ class Loop:
     end: int
     #: A bit for each state whose entry ends the run.
     stop_states: int
+    #: The run also ends after this many steps.
+    most_steps: int
 
     #: Clock edges so far, the inputs on the last one, and the core's outputs after it.
     cycle: int
@@ -87,6 +90,7 @@ class Loop:
     events_left: int
     event_count: int
     events: Annotated[list[RawEvent], _EVENT_BUFFER]
+    history: History
     observer: Observer
     circuit: Circuit
 
@@ -164,6 +168,7 @@ def _take(loop: Loop) -> None:
 def _accept_reply(loop: Loop) -> bool:
     """Note the edges that the core was given. True if the last of them ends the step."""
     given, outputs = loop.reply >> REPLY_SHIFT, loop.reply & (IDLE_BIT - 1)
+    remember(loop.history, loop.inputs, given, loop.reply & (1 << REPLY_SHIFT) - 1)
     loop.cause = loop.reply & CAUSE_MASK
     loop.idle = loop.reply & IDLE_BIT != 0 or loop.inputs & RESET != 0
     loop.cycle, loop.applied, loop.reply = loop.cycle + given, loop.inputs, NO_REPLY
@@ -180,7 +185,7 @@ def advance(loop: Loop) -> int:
         if budget <= 0 or loop.event_count > min(loop.events_left, _EVENT_BUFFER - 3):
             return PAUSED
         if not loop.planned:
-            if c.tick >= loop.end:
+            if c.tick >= loop.end or loop.steps >= loop.most_steps:
                 conclude(c, loop.observer)
                 return FINISHED
             if loop.steps_in_cycle >= _MOST_STEPS_PER_CYCLE:

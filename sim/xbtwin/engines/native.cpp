@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "Vmodel.h"
+#include "Vmodel__Syms.h"
 
 #define EXPORT extern "C" __attribute__((visibility("default")))
 
@@ -32,6 +33,10 @@ EXPORT void xb_close(Core* core) { delete core; }
 EXPORT void xb_load(Core* core, const char* settings) {
     std::memcpy(core->model.settings.data(), settings, sizeof core->model.settings);
 }
+
+// Every signal of the model is inside this one object. A copy suits only the core that it came from.
+EXPORT void* xb_state(Core* core) { return core->model.rootp->vlSymsp; }
+EXPORT int xb_state_size() { return sizeof(Vmodel__Syms); }
 
 EXPORT int64_t xb_clock(Core* core, int64_t inputs, int64_t edges, int64_t until_idle) {
     Vmodel& model = core->model;

@@ -12,9 +12,11 @@ from xbtwin_rtl.ports import CAUSE, CONTROLS, INPUT_BIT, OUTPUT_WIDTH, REPLY_SHI
 from xbtwin_rtl.settings import SETTINGS, Settings, settings_word
 
 from ..progress import announce
-from .base import Engine
+from .base import Clocking, Engine
 
 _HARNESS = Path(__file__).with_suffix(".cpp")
+#: The state after this many edges of preparation is kept, for this many preparations.
+_WORTH_KEEPING, _MOST_KEPT = 500, 32
 
 
 def _wrapper(core: str) -> str:
@@ -75,6 +77,7 @@ def _library(core: bytes | None) -> ctypes.CDLL:
     except OSError as error:
         raise ToolError(f"the compiled core does not load ({error}). Delete {folder}.") from error
     library.xb_open.restype = ctypes.c_void_p
+    library.xb_state.argtypes, library.xb_state.restype = [ctypes.c_void_p], ctypes.c_void_p
     library.xb_close.argtypes = [ctypes.c_void_p]
     library.xb_load.argtypes = [ctypes.c_void_p, ctypes.c_char_p]
     library.xb_clock.argtypes = [ctypes.c_void_p, *[ctypes.c_int64] * 3]
@@ -91,6 +94,7 @@ class NativeEngine(Engine):
         self._handle = self._library.xb_open()
         address = ctypes.cast(self._library.xb_clock, ctypes.c_void_p).value
         self.entry_point = (address or 0, self._handle)
+        self._prepared: dict[object, tuple[bytes, int]] = {}
 
     def _core(self) -> int:
         if self._handle is None:
@@ -100,6 +104,20 @@ class NativeEngine(Engine):
     def load(self, settings: Settings) -> None:
         size = 4 * -(-SETTINGS.size // 32)  # Verilator keeps a wide port in 32-bit words
         self._library.xb_load(self._core(), settings_word(settings).to_bytes(size, "little"))
+
+    def prepare(self, settings: Settings, clocking: Clocking) -> int:
+        """A run is continued many times from one state, and reaching it may take a long delay."""
+        if sum(edges for _, edges in clocking) < _WORTH_KEEPING:
+            return super().prepare(settings, clocking)
+        key, state = (*settings.values(), clocking), self._library.xb_state(self._core())
+        if key not in self._prepared:
+            outputs = super().prepare(settings, clocking)
+            if len(self._prepared) >= _MOST_KEPT:
+                self._prepared.clear()
+            self._prepared[key] = ctypes.string_at(state, self._library.xb_state_size()), outputs
+        saved, outputs = self._prepared[key]
+        ctypes.memmove(state, saved, len(saved))
+        return outputs
 
     def clock(self, inputs: int, edges: int, until_idle: bool) -> tuple[int, int]:
         reply = self._library.xb_clock(self._core(), inputs, edges, until_idle)

@@ -17,12 +17,14 @@ from ..progress import announce
 from ..results.collect import Recording, collect
 from ..results.result import Result
 from ..scenario.scenario import Scenario
+from ..solver.circuit import NEVER
 from ..solver.kernel import run_kernel
 from ..solver.netlist import Netlist, ticks
 from ..solver.observe import ROW
 from ..vocabulary import STATE_CODES, TIMED_TRIPS
 from . import loop
-from .base import Engine
+from .base import Clocking, Engine
+from .history import clocking
 
 #: The default length of a trace. `solver.observe` says how a longer run is thinned to it.
 TRACE_ROWS = 100_000
@@ -51,7 +53,8 @@ class Run:
     answer each `next_request` with `reply`, as `Engine.clock` would.
 
     `window` limits the run and its trace to a span of time. `stop_at` ends the run on entering any
-    of those states. `most_events` replaces the usual limit.
+    of those states. `most_events` replaces the usual limit. `most_steps` ends the run early, after
+    that much work; `cut_short` then says so.
     """
 
     def __init__(
@@ -64,6 +67,7 @@ class Run:
         window: tuple[float, float] | None = None,
         stop_at: Collection[str] = (),
         most_events: int | None = None,
+        most_steps: int | None = None,
     ) -> None:
         since, until = window or (0.0, scenario.spec.duration)
         _check(scenario, until, skip, trace_rows, tolerance)
@@ -82,6 +86,7 @@ class Run:
         self._events: list[np.ndarray] = []
         state["events_left"] = self._most_events = most_events or limits.MAX_EVENTS
         state["skip"], state["end"], state["reply"] = skip, ticks(until), loop.NO_REPLY
+        state["most_steps"] = most_steps or NEVER
         state["stop_states"] = sum(1 << STATE_CODES[name] for name in stop_at)
 
         observer, power = state["observer"], scenario.part.ratings.get("power")
@@ -95,15 +100,54 @@ class Run:
         observer["limits"][: len(_LIMITS)], observer["armed"] = _LIMITS, _BOTH_ON
 
         at_rest = _AT_REST[scenario.spec.protector.first_connection]
-        self._preamble = [loop.RESET | at_rest] * _SETTLING_EDGES
+        self._preamble: Clocking = ((loop.RESET | at_rest, _SETTLING_EDGES),)
         if state["circuit"]["supplied"]:
-            self._preamble += [at_rest] * _SETTLING_EDGES
+            self._preamble += ((at_rest, _SETTLING_EDGES),)
+        self._from_reset = self._preamble
+
+    def continued(
+        self,
+        scenario: Scenario,
+        *,
+        stop_at: Collection[str] = (),
+        most_events: int | None = None,
+        most_steps: int | None = None,
+    ) -> "Run":
+        """A run of `scenario`, with no trace, that starts where this one ended.
+
+        `scenario` has the same part and cell. Its other elements may be changed or new. Its result
+        holds only what happens from here on.
+        """
+        run = Run(
+            scenario,
+            trace_rows=0,
+            tolerance=self._net.tolerance,
+            stop_at=stop_at,
+            most_events=most_events,
+            most_steps=most_steps,
+        )
+        run._net.carry_over(self._net)
+        for key in ("cycle", "applied", "idle", "reset_pending", "history"):
+            run._loop[key] = self._loop[key]
+        run._from_reset = self._from_reset
+        run._preamble = self._from_reset + clocking(self._loop["history"])
+        return run
+
+    @property
+    def time(self) -> float:
+        """How far the run has come, in seconds."""
+        return int(self._loop["circuit"]["tick"]) / 1e9
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether it ended because of `most_steps`."""
+        return bool(self._loop["circuit"]["tick"] < self._loop["end"])
 
     def next_request(self) -> tuple[int, int, bool] | None:
         """The arguments of the next `Engine.clock`, or None once the run has ended."""
         state = self._loop
         if self._preamble:
-            return self._preamble[0], self._preamble.count(self._preamble[0]), False
+            return *self._preamble[0], False
         while True:
             status = run_kernel(loop.advance, self._address)
             if status == loop.NEEDS_CLOCK:
@@ -122,31 +166,43 @@ class Run:
         """Take what `Engine.clock` returned for the last request."""
         state = self._loop
         if self._preamble:
-            del self._preamble[:edges]
-            state["outputs"], state["cause"] = outputs & (IDLE_BIT - 1), outputs & CAUSE_MASK
-            supplied = state["circuit"]["supplied"]
-            state["circuit"]["controls"] = state["outputs"] if supplied else loop.UNPOWERED
+            (inputs, wanted), *rest = self._preamble
+            self._preamble = (*[(inputs, wanted - edges)] * (wanted > edges), *rest)
+            self._start_from(outputs)
         else:
             state["reply"] = edges << REPLY_SHIFT | outputs
             self._report_progress()
 
+    def _start_from(self, outputs: int) -> None:
+        state = self._loop
+        state["outputs"], state["cause"] = outputs & (IDLE_BIT - 1), outputs & CAUSE_MASK
+        powered = state["circuit"]["supplied"] and not state["reset_pending"]
+        state["circuit"]["controls"] = state["outputs"] if powered else loop.UNPOWERED
+
     def finish(self, engine: Engine) -> Result:
+        """Run to the end on `engine`, and collect the result."""
+        self.advance(engine)
+        return self.result(engine.name)
+
+    def advance(self, engine: Engine) -> None:
         """Run to the end on `engine`."""
-        engine.load(self.settings)
+        self._start_from(engine.prepare(self.settings, self._preamble))
+        self._preamble = ()
         self._loop["function"], self._loop["handle"] = engine.entry_point
         while (request := self.next_request()) is not None:
             self.reply(*engine.clock(*request))
-        return self.result(engine.name)
 
     def result(self, engine: str) -> Result:
         """What happened, once `next_request` has returned None."""
         state = self._loop
         rows = self._rows[: state["observer"]["count"]]
-        recording = Recording(np.concatenate(self._events), rows, state, self._net.records)
+        recording = Recording(
+            np.concatenate(self._events), rows, state, self._net.records, self._net.restarts()
+        )
         return collect(self.scenario, engine, recording)
 
     def _now(self) -> str:
-        return format_si(self._loop["circuit"]["tick"] * 1e-9, "s")
+        return format_si(self.time, "s")
 
     def _report_progress(self) -> None:
         announce(

@@ -32,6 +32,7 @@ class Recording(NamedTuple):
     rows: Any
     loop: Any
     elements: Mapping[str, Any]
+    restarts: Mapping[str, Any]
 
 
 def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:

@@ -99,7 +99,7 @@ def _hiccup(trip: str, times: Any) -> str:
 def load_findings(scenario: Scenario, elements: Any, end: float) -> Iterator[Finding]:
     """`load_brownout`: a load stopped on its own lockout, with the protector's FET still on."""
     for index, load in enumerate(scenario.spec.load):
-        if load.uvlo is None or load.on >= end:
+        if load.uvlo is None or load.first_on >= end:
             continue
         record, (stop, start) = elements[f"load.{index}"]["gate"], map(volts, load.uvlo)
         if count := int(record["brownouts"]):
@@ -111,7 +111,7 @@ def load_findings(scenario: Scenario, elements: Any, end: float) -> Iterator[Fin
             )
         elif not (record["running"] or record["restarted"] or record["resume"]):
             message = f"load.{index} never started: the pack did not reach its {start} start level."
-            yield Finding("load_brownout", load.on, message)
+            yield Finding("load_brownout", load.first_on, message)
 
 
 def rating_findings(
@@ -161,10 +161,10 @@ def polarity_findings(scenario: Scenario, end: float) -> Iterator[Finding]:
         message = "The cell is reversed, so the chip is unpowered and its switch stays open."
         yield Finding("reverse_cell", 0.0, message)
     for index, charger in enumerate(scenario.spec.charger):
-        if charger.reversed and charger.on < end:
+        if charger.reversed and charger.first_on < end:
             yield Finding(
                 "reverse_charger",
-                charger.on,
+                charger.first_on,
                 f"charger.{index} is reversed. It discharges the cell at up to "
                 f"{format_si(charger.current, 'A')}, and only the discharge protections stop it.",
             )

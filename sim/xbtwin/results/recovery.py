@@ -85,7 +85,7 @@ class _Pack:
         )
 
         def connected(attachment: Attachment) -> bool:
-            return attachment.on < spec.duration <= (attachment.off or math.inf)
+            return any(on < spec.duration <= (off or math.inf) for on, off in attachment.spans)
 
         chargers = list(filter(connected, spec.charger))
         self.loads = list(filter(connected, spec.load))

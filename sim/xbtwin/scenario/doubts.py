@@ -45,5 +45,5 @@ def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
                 "sets how long the starting current lasts, and so may decide a trip."
             )
     for path, element in spec.elements():
-        if isinstance(element, Attachment) and element.on >= spec.duration:
+        if isinstance(element, Attachment) and element.first_on >= spec.duration:
             yield f"{path}.on: the run ends before it is connected."

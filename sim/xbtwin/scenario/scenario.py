@@ -210,7 +210,7 @@ def _loads(spec: Spec) -> dict[str, Drawing]:
 def _check_work(name: str, spec: Spec, captures: Mapping[str, Capture]) -> None:
     edges = 0.0
     for path, load in _loads(spec).items():
-        span = max(min(load.off or spec.duration, spec.duration) - load.on, 0.0)
+        span = load.connected_for(spec.duration)
         if load.period:
             edges += 2 * span / load.period
         if capture := captures.get(path):

@@ -6,6 +6,8 @@ clock edges that coincide on paper coincide here, after any number of years.
 
 from typing import Annotated
 
+from .jit import Count, Memo, Tick
+
 TICKS_PER_SECOND = 1_000_000_000
 TICK = 1 / TICKS_PER_SECOND
 NEVER = 2**62
@@ -53,13 +55,16 @@ class Probe:
 class Plug:
     """When something is connected, and the resistor and capacitor that it brings."""
 
-    on: int
-    off: int
+    #: Its next time in `Circuit.plug_times`, where on and off alternate from an even index.
+    next: int
     branch: int
     conductance: float
     #: Directly across the pack.
     capacitance: float
     connected: bool
+    #: When it was last connected, and the capacitor's voltage when it was last disconnected.
+    since: int
+    voltage: float
 
 
 class Device:
@@ -68,6 +73,38 @@ class Device:
     function: int
     offset: int
     plug: int
+
+
+class Restarts:
+    """The cycles of an element that times itself. See `window.restart`."""
+
+    count: Count
+    first: int
+    latest: Tick
+    #: The seconds between the last two.
+    period: Memo
+
+
+class Rhythm:
+    """A pattern that has repeated since `origin`, and its next edge."""
+
+    period: int
+    origin: int
+    edge: int
+
+
+class Stream:
+    """A sampled current in `branch`, which is now between samples `row` and `row` + 1."""
+
+    branch: int
+    #: The addresses of the samples' seconds from `origin`, and of their amps.
+    times: int
+    currents: int
+    origin: int
+    row: int
+    last: int
+    #: Whether a negative sample may be taken as it is.
+    may_charge: bool
 
 
 class Network:
@@ -166,11 +203,19 @@ class Circuit:
     #: With the source's resistance, this charges the stray capacitance.
     settling_resistance: float
     next_connection: int
+    plug_times: int
     #: Of the resistors that are connected.
     resistors: PerBranch
 
     # The step in hand.
     horizon: int
+    #: As `horizon`, but without the edges of the rhythms.
+    deadline: int
+    rhythm_count: int
+    stream_count: int
+    stream: Stream
+    #: A bit for each element that starts a cycle now.
+    restarted: int
     comparators: int
     network: Network
     sources: Sources
@@ -181,6 +226,10 @@ class Circuit:
     heat: Heat
     floor: PerSignal
     ceiling: PerSignal
+    #: Whether an approximation narrows those. If so, these are the limits without it.
+    approximating: bool
+    outer_floor: PerSignal
+    outer_ceiling: PerSignal
     drift: PerSignal
     slot: int
     push: PerNode
@@ -198,6 +247,7 @@ class Circuit:
     probes: Annotated[list[Probe], MAX_PROBES]
     plugs: Annotated[list[Plug], MAX_PLUGS]
     devices: Annotated[list[Device], MAX_DEVICES]
+    rhythms: Annotated[list[Rhythm], 2 * MAX_DEVICES]
     memory: Annotated[list[int], MEMORY_WORDS]
     matrix: Annotated[list[list[float]], MAX_NODES, MAX_NODES]
     modes: Annotated[list[Modes], CACHED_MODES]

@@ -6,7 +6,7 @@ Nothing here imports Numba, which is needed only when `kernel` finds no compiled
 import functools
 import typing
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,15 @@ Record = Any
 #: Every function that compiled code may call, with its options for Numba.
 MARKED: dict[Callable[..., Any], dict[str, Any]] = {}
 FLOAT, INT = np.dtype(np.float64), np.dtype(np.int64)
+
+# A jump over many periods needs each field of a device's record to repeat, except these.
+#: A time that moves on, such as the end of a running timer. A jump moves it as far as it goes.
+Tick = Annotated[int, "tick"]
+#: A jump adds what the periods that it passes would have added.
+Count = Annotated[int, "count"]
+#: A cache, the level of an approximation, or a running maximum. A jump leaves it alone.
+Memo = Annotated[float, "memo"]
+IntMemo = Annotated[int, "memo"]
 
 
 def compiled(function: F) -> F:
@@ -65,6 +74,8 @@ def dtype_of(kind: Any) -> np.dtype[Any]:
         return np.dtype({float: np.float64, int: np.int64, bool: np.bool_}[kind])
     if typing.get_origin(kind) is typing.Annotated:
         item, *shape = typing.get_args(kind)
+        if isinstance(shape[0], str):
+            return dtype_of(item)
         for _ in shape:
             (item,) = typing.get_args(item)
         return np.dtype((dtype_of(item), tuple(shape)))
@@ -80,3 +91,18 @@ def offset_of(kind: type, field: str) -> int:
     """In bytes."""
     fields: Any = dtype_of(kind).fields
     return int(fields[field][1])
+
+
+@functools.cache
+def word_roles(kind: Any) -> tuple[str, ...]:
+    """For each word of a layout, "tick", "count", "memo", or "" for a plain field."""
+    if kind in (float, int, bool):
+        return ("",)
+    if typing.get_origin(kind) is not typing.Annotated:
+        return sum(map(word_roles, kind.__annotations__.values()), ())
+    item, size, *_ = typing.get_args(kind)
+    if isinstance(size, str):
+        return (size,)
+    while typing.get_origin(item) is list:
+        (item,) = typing.get_args(item)
+    return word_roles(item) * (dtype_of(kind).itemsize // dtype_of(item).itemsize)

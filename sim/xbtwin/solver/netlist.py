@@ -1,8 +1,9 @@
 """How elements declare their nodes, branches, plugs, probes and compiled functions."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Iterable
 from enum import IntEnum
-from operator import itemgetter
+from operator import getitem, itemgetter
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,10 @@ from .circuit import (
     TICKS_PER_SECOND,
     VDD_NODE,
     WIRED,
+    Restarts,
 )
 from .connections import STRAY_CAPACITANCE
-from .jit import Record, dtype_of
+from .jit import Record, dtype_of, word_roles
 
 
 class Stage(IntEnum):
@@ -43,6 +45,14 @@ def ticks(seconds: float | None) -> int:
     return NEVER if seconds is None else round(seconds * TICKS_PER_SECOND)
 
 
+@functools.cache
+def _path_to(wanted: type, kind: Any) -> tuple[str, ...] | None:
+    for name, field in vars(kind).get("__annotations__", {}).items():
+        if (rest := () if field is wanted else _path_to(wanted, field)) is not None:
+            return name, *rest
+    return None
+
+
 class Netlist:
     """Fills a `Circuit` record. Call `close` after the last declaration."""
 
@@ -56,7 +66,9 @@ class Netlist:
         self._above_pack_minus = {PACK_NODE, PACK_MINUS}
         self._branches = [(0, 0, 0)] * FIRST_BRANCH
         self._probes: list[tuple[int, int, float, float]] = []
-        self._plugs = {"stray": (0, NEVER, 0, 0.0, STRAY_CAPACITANCE, True)}
+        self._plugs = {"stray": (0, 0, 0.0, STRAY_CAPACITANCE, True, 0, 0.0)}
+        self._plug_times = [0, NEVER]
+        self._kinds: dict[str, type] = {}
         self._devices: list[tuple[Stage, int, int, int]] = []
         self._arrays: list[NDArray[Any]] = []
 
@@ -89,15 +101,15 @@ class Netlist:
     def plug(
         self,
         name: str,
-        on: float = 0.0,
-        off: float | None = None,
+        spans: Iterable[tuple[float, float | None]] = ((0.0, None),),
         *,
         branch: int = 0,
         resistance: float = np.inf,
         capacitance: float = 0.0,
     ) -> int:
         """A connection, which may bring a resistor to `branch` and a capacitor to the pack."""
-        self._plugs[name] = (ticks(on), ticks(off), branch, 1 / resistance, capacitance, False)
+        self._plugs[name] = (len(self._plug_times), branch, 1 / resistance, capacitance, 0, 0, 0.0)
+        self._plug_times += [ticks(time) for span in spans for time in span] + [NEVER, NEVER]
         return len(self._plugs) - 1
 
     def device(
@@ -113,7 +125,7 @@ class Netlist:
         """
         if name not in self.records:
             _, kind, _ = function.__annotations__.values()
-            layout, offset = dtype_of(kind), self._used
+            layout, offset, self._kinds[name] = dtype_of(kind), self._used, kind
             self._used += layout.itemsize // 8
             self._check(self._used <= MEMORY_WORDS, "elements")
             self._memory[offset : self._used], self._offsets[name] = 0, offset
@@ -139,9 +151,43 @@ class Netlist:
             self._check(len(slots) == len(rows), "elements")
             slots[:], circuit[count] = rows, len(rows)
         circuit["signal_count"] += FIRST_PROBE
-        circuit["memory_used"] = self._used
+        circuit["memory_used"], self._initial = self._used, self._memory[: self._used].copy()
+        circuit["plug_times"] = self.array(self._plug_times, np.int64)
         circuit["first_sensor"] = sum(device[0] < Stage.SENSE for device in devices)
         circuit["node_count"], circuit["tolerance"] = len(self._nodes), self.tolerance
+
+    def roles(self) -> list[str]:
+        """`jit.word_roles` for all of the memory in use."""
+        return [role for kind in self._kinds.values() for role in word_roles(kind)]
+
+    def restarts(self) -> dict[str, Record]:
+        """The `Restarts` record of each device that has one."""
+        paths = {name: _path_to(Restarts, kind) for name, kind in self._kinds.items()}
+        return {
+            name: functools.reduce(getitem, path, self.records[name])
+            for name, path in paths.items()
+            if path is not None
+        }
+
+    def carry_over(self, old: "Netlist") -> None:
+        """Take the state that `old` has reached, for nodes, plugs and devices of one name."""
+        circuit, source = self.circuit, old.circuit
+        for key in ("tick", "fraction", "temperature", "soc", "controls", "supplied", "settling"):
+            circuit[key] = source[key]
+        for name in self._nodes.keys() & old._nodes.keys():
+            circuit["voltage"][self._nodes[name]] = source["voltage"][old._nodes[name]]
+        was_at = {name: index for index, name in enumerate(old._plugs)}
+        for plug, name in zip(circuit["plugs"], self._plugs, strict=False):
+            for key in ("connected", "voltage") if name in was_at else ():
+                plug[key] = source["plugs"][was_at[name]][key]
+        # What a run has changed is state. The rest is parameters, which may be different now.
+        changed = old._memory[: old._used] != old._initial
+        for name, kind in self._kinds.items():
+            if old._kinds.get(name) is kind:
+                start, size = self._offsets[name], dtype_of(kind).itemsize // 8
+                span = slice(old._offsets[name], old._offsets[name] + size)
+                words = self._memory[start : start + size]
+                np.copyto(words, old._memory[span], where=changed[span])
 
     @staticmethod
     def _check(fits: bool, what: str) -> None:

@@ -8,7 +8,7 @@ from .crossing import find_end
 from .jit import address_of, call_kernel, compiled, offset_of, spliced
 from .network import find_flows, project, read_probes, select_modes
 from .solution import evaluate
-from .window import reached, seconds_since
+from .window import confine, reached, seconds_since
 
 _MEMORY = offset_of(Circuit, "memory")
 
@@ -26,7 +26,8 @@ def linearise(c: Circuit, end: int) -> None:
     """Find each element's linear piece, the signals and the comparators, as of now."""
     if c.tick >= c.next_connection:
         reconnect(c)
-    c.horizon, c.ramping, c.comparators = end, False, 0
+    c.horizon, c.ramping, c.approximating = end, False, False
+    c.comparators = c.rhythm_count = c.stream_count = c.restarted = 0
     reached(c, c.next_connection)
     signals = c.start.signals
     for signal in range(c.signal_count):
@@ -49,6 +50,14 @@ def linearise(c: Circuit, end: int) -> None:
     find_flows(c, c.voltage, c.sources, signals)
     project(c, c.push)
     _run_devices(c, c.first_sensor, c.device_count)
+
+    c.deadline = c.horizon
+    for index in range(c.rhythm_count):
+        c.horizon = min(c.horizon, c.rhythms[index].edge)
+    for signal in range(c.signal_count if c.approximating else 0):
+        floor, ceiling = c.floor[signal], c.ceiling[signal]
+        confine(c, signal, c.outer_floor[signal], c.outer_ceiling[signal])
+        c.outer_floor[signal], c.outer_ceiling[signal] = floor, ceiling
 
 
 @spliced

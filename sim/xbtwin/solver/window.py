@@ -1,7 +1,9 @@
 """The limits of a step: every test of a signal or of the time narrows where the step holds."""
 
-from .circuit import TICK, Circuit
-from .jit import compiled
+import math
+
+from .circuit import TICK, Circuit, Restarts
+from .jit import address_of, compiled
 
 #: A step ends this far past a boundary, in the signal's unit, so that the next starts beyond it.
 OVERSHOOT = 1e-11
@@ -12,6 +14,18 @@ def confine(c: Circuit, signal: int, floor: float, ceiling: float) -> None:
     """End the step when `signal` leaves this range."""
     c.floor[signal] = max(c.floor[signal], floor)
     c.ceiling[signal] = min(c.ceiling[signal], ceiling)
+
+
+@compiled
+def approximate(c: Circuit, signal: int, floor: float, ceiling: float) -> None:
+    """As `confine`, where leaving the range decides nothing: the next piece is nearly the same."""
+    if not c.approximating:
+        c.approximating = True
+        for each in range(c.signal_count):
+            c.outer_floor[each], c.outer_ceiling[each] = -math.inf, math.inf
+    # `step.linearise` swaps these into the window, once every decision has been made.
+    c.outer_floor[signal] = max(c.outer_floor[signal], floor)
+    c.outer_ceiling[signal] = min(c.outer_ceiling[signal], ceiling)
 
 
 @compiled
@@ -31,6 +45,25 @@ def reached(c: Circuit, tick: int) -> bool:
         return True
     c.horizon = min(c.horizon, tick)
     return False
+
+
+@compiled
+def recurs(c: Circuit, period: int, origin: int, edge: int) -> None:
+    """End the step at `edge`, which is part of a pattern that has repeated since `origin`."""
+    rhythm = c.rhythms[c.rhythm_count]
+    rhythm.period, rhythm.origin, rhythm.edge = period, origin, edge
+    c.rhythm_count += 1
+
+
+@compiled
+def restart(c: Circuit, restarts: Restarts) -> None:
+    """Note that an element starts a cycle whose length it sets itself."""
+    c.restarted |= 1 << (address_of(restarts) - address_of(c)) // 8 % 61
+    if restarts.count == 0:
+        restarts.first = c.tick
+    else:
+        restarts.period = (c.tick - restarts.latest) * TICK
+    restarts.count, restarts.latest = restarts.count + 1, c.tick
 
 
 @compiled

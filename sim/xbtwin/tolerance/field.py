@@ -218,7 +218,7 @@ def _work(scenario: Scenario) -> float:
     """About how many pulses and capture samples a run steps through."""
     duration, total = scenario.spec.duration, 0.0
     for index, load in enumerate(scenario.spec.load):
-        span = max(min(load.off or duration, duration) - load.on, 0.0)
+        span = load.connected_for(duration)
         total += span / load.period if load.period else 0.0
         if capture := scenario.captures.get(index):
             total += len(capture.time) * min(load.plays, span / capture.duration)
