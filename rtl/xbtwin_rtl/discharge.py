@@ -72,13 +72,6 @@ class DischargeSide(Side):
             flat.eq(one_of(state, D.OVERDISCHARGE, D.WOKEN)),
             watched.eq(on | tripped | locked),  # D4
             self.zero_volt.eq(choose(has.zero_volt_barred, 0, flat_on_charge)),  # D9
-            recovers.eq(
-                flat & charger  # D7
-                | (state == D.WOKEN) & sense.vdd_above_dr  # D7
-                | (flat | asleep) & sense.vdd_above_dr & has.self_recovery  # D8
-                | charging & sense.vdd_above_dr  # D10
-                | locked & ~sense.vm_above_iov  # D11
-            ),
         ]
 
         # T2: the current delays run only while the FET is on.
@@ -90,6 +83,13 @@ class DischargeSide(Side):
         rested = self.rested(m, "t_off", state != D.ON)
         may_recover = choose(has.least_off_time, rested | locked, 1)  # reset is no trip
 
+        m.d.comb += recovers.eq(
+            flat & charger  # D7
+            | (state == D.WOKEN) & sense.vdd_above_dr  # D7
+            | (flat | asleep) & sense.vdd_above_dr & has.self_recovery  # D8
+            | charging & sense.vdd_above_dr  # D10
+            | locked & ~sense.vm_above_iov  # D11
+        )
         recovery = Mux(state == D.WOKEN, Rule.WOKEN_AND_RISEN, Rule.SELF_RECOVERY)
         recovery = Mux(flat & charger, Rule.CHARGER, recovery)
         recovery = Mux(charging, Rule.ZERO_VOLT_DONE, Mux(locked, Rule.UNLOCK, recovery))

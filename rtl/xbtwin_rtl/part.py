@@ -120,6 +120,8 @@ def check_kind(names: Collection[str], rows: Collection[str], external: bool, pa
         if external and name in _INSIDE_ONLY:
             fix = f"Give {_INSIDE_ONLY[name]}" if _INSIDE_ONLY[name] else "Leave it out"
             raise InputError(f"{name}: the {part} has external FETs, so it has no {name}. {fix}.")
+        if external and name == "thermal_trip":
+            raise InputError(f"{name}: the {part} has external FETs, and no sensor. Leave it out.")
         if not external and name in ("v_iov", "v_short"):
             current = "i_iov1" if name == "v_iov" else "i_short"
             raise InputError(

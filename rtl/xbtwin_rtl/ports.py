@@ -95,27 +95,19 @@ CAUSE_MASK = 2**OUTPUT_WIDTH - 2**CAUSE_SHIFT
 #: An engine's reply is `edges given << REPLY_SHIFT | output word`.
 REPLY_SHIFT = 32
 
-#: The comparators as their source sees them.
-ComparatorSignature = wiring.Signature({name: Out(1) for name in COMPARATORS})
-
 
 def comparators_of(options: Mapping[str, object]) -> tuple[str, ...]:
     """The comparator inputs of a core with these options."""
     return tuple(name for name in ALL_COMPARATORS if is_used(name, options))
 
 
-def protector_members(comparators: Iterable[str] = COMPARATORS) -> dict[str, wiring.Member]:
+def protector_members(comparators: Iterable[str]) -> dict[str, wiring.Member]:
     """The flat ports that every form of the protector has."""
     return {
         **{name: In(1) for name in comparators},
         **{name: Out(1) for name in CONTROLS},
         "state": Out(State, init=State.UNPOWERED),
     }
-
-
-def comparator_word(ports: object) -> Value:
-    """The comparator signals of `ports`, as the low bits of the input word."""
-    return Cat(getattr(ports, name) for name in COMPARATORS)
 
 
 def drive(core: object, word: Value) -> list[object]:

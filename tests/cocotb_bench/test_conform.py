@@ -11,10 +11,11 @@ from cocotb_bench.faults import FAULTS, PORTS, planted
 from support import need_tool, need_verilator
 from xbtwin import ToolError
 from xbtwin.bench import Binding, conform
-from xbtwin.bench.suite import CHECKS, RULES
+from xbtwin.bench.suite import RULES, choose_checks
 from xbtwin.cli import main
 from xbtwin.hdlsim.design import Design
 from xbtwin.hdlsim.simulation import OLDEST_VERILATOR, Simulation, build
+from xbtwin_rtl import PARTS
 
 TINY = Path(__file__).with_name("tiny_protector.v")
 
@@ -44,13 +45,13 @@ def edited(tmp_path, old, new):
     return tmp_path / "edited.v"
 
 
-@pytest.mark.rule(*RULES)
+@pytest.mark.rule(*(set(RULES) - {"C5", "T4"}))
 def test_the_exported_core_passes_every_test(simulator, tmp_path):
     part = {"verilator": "XB6096J2SV", "icarus": "XB8606AJ"}[simulator]
     source = exported(part, "200kHz", tmp_path / "größe mit Lücke")
     report = conform(source, "xb_protector", part, binding=Binding(latency=2), simulator=simulator)
     assert [test for test in report.tests if test.status != "passed"] == []
-    assert report.passed and len(report.tests) == len(CHECKS)
+    assert report.passed and len(report.tests) == len(choose_checks(PARTS[part], ())) == 130
 
 
 def test_another_clock_passes_and_a_wrong_latency_does_not(tmp_path):
@@ -71,7 +72,7 @@ def test_a_plain_verilog_protector_passes(conform_tiny, tmp_path):
     status, out, _ = conform_tiny("--simulator", "verilator", "--junit", tmp_path / "results.xml")
     assert status == 0 and "FAIL" not in out
     assert "Ports it lacks: power_down, state.\nRules not checked: D5, D6, A4, A12.\n" in out
-    assert len(list(ElementTree.parse(tmp_path / "results.xml").iter("testcase"))) == len(CHECKS)
+    assert len(list(ElementTree.parse(tmp_path / "results.xml").iter("testcase"))) == 130
 
 
 @pytest.mark.rule("D4")

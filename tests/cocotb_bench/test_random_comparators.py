@@ -8,7 +8,7 @@ from cocotb_bench.scoreboard import BINS, OPTION_BINS
 from cocotb_bench.stimulus import trials
 
 
-@pytest.mark.rule("C1", "C2", "C3", "C4", "T1", "T2", "T3")
+@pytest.mark.rule("C1", "C2", "C3", "C4", "C5", "T1", "T2", "T3", "T4")
 @pytest.mark.rule("D1", "D2", "D3", "D4", "D5", "D6", "D7", "D8", "D9", "D10", "D11", "D12")
 def test_every_edge_matches_and_coverage_closes(engine):
     covered = Counter()

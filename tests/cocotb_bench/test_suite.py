@@ -13,7 +13,7 @@ from xbtwin.bench.suite import CHECKS, RULES, choose_checks
 from xbtwin.bench.suite.judge import Violation, judge
 from xbtwin.bench.suite.sides import FETS
 from xbtwin.engines.run import Run
-from xbtwin_rtl.catalogue import PARTS
+from xbtwin_rtl.catalogue import CATALOGUE, PARTS
 from xbtwin_rtl.part import Row
 from xbtwin_rtl.ports import COMPARATORS, CONTROLS, IDLE_BIT, INPUT_BIT, OUTPUT_BIT
 
@@ -26,8 +26,9 @@ def core():
 
 def broken_rules(core, part, *, design=None, inputs=int, outputs=int, mask=IDLE_BIT - 1):
     """Yield the rules blamed when the core gets the values `design` and its words are altered."""
-    for check in CHECKS:
-        story = check.story(PARTS[part], Binding())
+    part = CATALOGUE[part] if isinstance(part, str) else part
+    for check in choose_checks(part, ()):
+        story = check.story(part, Binding())
         run = Run(story.scenario())
         changed = {name: change(run.settings[name]) for name, change in (design or {}).items()}
         core.load(run.settings | changed)
@@ -45,7 +46,7 @@ def named(violations):
 
 
 def test_every_rule_has_a_test():
-    counts = {"C": 4, "D": 12, "T": 3, "A": 13}
+    counts = {"C": 5, "D": 12, "T": 4, "A": 13}
     assert list(RULES) == [f"{kind}{n + 1}" for kind, count in counts.items() for n in range(count)]
     assert len({check.name for check in CHECKS}) == len(CHECKS)
 
@@ -58,7 +59,7 @@ def test_the_core_conforms_as_every_part(core, part):
 def retimed_report(core, part, built, claimed, mask=IDLE_BIT - 1, holds=True, inputs=int):
     """The suite's report on the core as `built`, under the binding `claimed`."""
     outcomes = []
-    for check in CHECKS:
+    for check in choose_checks(PARTS[part], ()):
         if check.needs and mask == FETS:
             continue
         story, engine = check.story(PARTS[part], claimed), Retimed(core, built, holds)
@@ -123,8 +124,9 @@ def test_a_fault_on_the_way_to_other_rules_is_blamed_alone(core):
 
 
 def test_no_test_can_blame_a_change_on_the_analog_model():
-    for check in CHECKS:
-        story = check.story(PARTS["XB3306D"], Binding())
+    parts = [CATALOGUE[name] for name in ("XB3306D", "DW01A-G", "BQ29700")]
+    for check, part in ((check, each) for each in parts for check in choose_checks(each, ())):
+        story = check.story(part, Binding())
         rules = {story.rule, *(change.rule for change in story.changes)}
         assert {rule for rule in rules if rule.startswith("A")} <= {"A2"}, check.name
 

@@ -3,11 +3,11 @@
 import random
 
 import pytest
-from amaranth import Cat, Module
+from amaranth import Cat, Fragment, Module
 from amaranth.sim import Simulator
 
 from xbtwin_rtl import COMPARATORS, Delays, InputError, ProtectorCore, State, delay_cycles
-from xbtwin_rtl.ports import comparator_word, output_word
+from xbtwin_rtl.ports import output_word
 
 #: How often each input is high: rarely those that would keep the core in one state.
 ODDS = [0.1 if name in ("temp_above_trip", "vdd_low") else 0.4 for name in COMPARATORS]
@@ -26,7 +26,10 @@ def test_constant_delays_act_as_the_same_delays_on_inputs(self_recovery):
     async def bench(ctx):
         for _ in range(1000):
             word = sum((rng.random() < odds) << bit for bit, odds in enumerate(ODDS))
-            ctx.set(Cat(comparator_word(fixed), comparator_word(loaded)), word << 14 | word)
+            ctx.set(
+                Cat(getattr(c, name) for c in (fixed, loaded) for name in COMPARATORS),
+                word << 14 | word,
+            )
             for _ in range(rng.randint(1, 8)):
                 await ctx.tick()
                 assert ctx.get(output_word(fixed)) == ctx.get(output_word(loaded))
@@ -44,3 +47,15 @@ def test_seconds_become_the_nearest_cycle():
     assert delay_cycles(seconds) == (26_000, 2000, 8000, 2, 3, 1)
     with pytest.raises(InputError, match=r"t_iov: 12.4 µs is less than one cycle.*at least 100 µs"):
         delay_cycles(seconds, 10e3)
+
+
+def test_protector_core_has_the_released_ports_and_no_others():
+    outputs = ["charge_en", "discharge_en", "pull_up", "pull_down", "power_down", "state", "idle"]
+    core = ProtectorCore()
+    Fragment.get(core, None)
+    assert list(core.signature.members) == [
+        *COMPARATORS,
+        *outputs,
+        *Delays._fields,
+        "self_recovery",
+    ]

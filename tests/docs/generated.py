@@ -11,14 +11,18 @@ from pathlib import Path
 import xbtwin
 from xbtwin import limits
 from xbtwin.bench.suite import CHECKS
-from xbtwin.cli.parts import COMPARISON_HEADINGS, comparison
+from xbtwin.cli.parts import COMPARISON_HEADINGS, FAMILY_HEADINGS, comparison
+from xbtwin.cli.parts import families as family_rows
 from xbtwin.examples import examples
 from xbtwin.reports.terminal import render
 from xbtwin.scenario.spec import json_schema
-from xbtwin_rtl import PARTS
+from xbtwin_rtl import CATALOGUE, PARTS
+from xbtwin_rtl.catalogue import FAMILIES
 from xbtwin_rtl.formal.properties import PROPERTIES
 from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.options import OPTIONS, options_of
 from xbtwin_rtl.parameters import PARAMETERS
+from xbtwin_rtl.rows import ACROSS_MAKERS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -60,25 +64,51 @@ def parameters():
     return _table(("Name", "Unit", "Meaning"), rows)
 
 
+def families():
+    return _table([heading.capitalize() for heading in FAMILY_HEADINGS], family_rows())
+
+
+def options():
+    def share(option, family):
+        on = {options_of(part.values())[option] for part in family.parts.values()}
+        return "some" if len(on) > 1 else "yes" if True in on else "no"
+
+    rows = [
+        (f"`{name}`", PARAMETERS[name].meaning, *(share(name, f) for f in FAMILIES.values()))
+        for name in OPTIONS
+    ]
+    return _table(("Option", "When it is on", *FAMILIES), rows)
+
+
 def _some_parts(names):
-    if len(names) == len(PARTS):
+    """Whole families and series go by one name."""
+    if len(names) == len(CATALOGUE):
         return "All"
-    family = [name for name in PARTS if name.startswith("XB6096")]
-    if set(family) <= set(names):
-        names = ["XB6096", *(name for name in names if name not in family)]
-    return ", ".join(names)
+    groups = {f"all {name}": list(family.parts) for name, family in FAMILIES.items()}
+    for series in ("XB6096", "AP9101CA"):
+        groups[series] = [name for name in CATALOGUE if name.startswith(series)]
+    words = []
+    for word, members in groups.items():
+        if set(members) <= set(names):
+            words.append(word)
+            names = [name for name in names if name not in members]
+    for family in FAMILIES.values():
+        if len(some := [name for name in names if name in family.parts]) > 7:
+            words.append(f"{len(some)} of the {family.name} parts")
+            names = [name for name in names if name not in some]
+    return ", ".join(words + names)
 
 
 def assumed():
     guessed, derived = defaultdict(list), defaultdict(list)
     for name, (unit, *_) in PARAMETERS.items():
-        for part in PARTS.values():
+        for part in CATALOGUE.values():
             row = part.rows.get(name)
             if row and row.source == "derived":
                 derived[f"`{name}`", row.note].append(part.name)
-            elif row and row.source == "assumed":
+            elif row and row.source == "assumed" and row.note != ACROSS_MAKERS:
                 value = format_si(row.typ, unit) if unit else str(row.typ).lower()
-                span = row.min is not None and " to ".join(format_si(x, unit) for x in row[:3:2])
+                span = None not in row[:3:2] and " to ".join(format_si(x, unit) for x in row[:3:2])
                 guessed[f"`{name}`", value, span or "", row.note].append(part.name)
     return "\n\n".join(
         _table((*headings, "Parts"), [(*key, _some_parts(names)) for key, names in rows.items()])
@@ -160,7 +190,7 @@ def evidence():
 TABLES = {
     each.__name__: each for each in (demo, parts, parameters, assumed, keys, public, evidence)
 }
-TABLES["limits"] = size_limits
+TABLES |= {"limits": size_limits, "families": families, "options": options}
 
 
 def regenerated(path):

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """`xbtwin prove`, and that each kind of fault fails the proof that speaks of it."""
 
 import json
@@ -7,11 +8,11 @@ import shutil
 import pytest
 
 from xbtwin.cli import prove as command
-from xbtwin_rtl import PARTS, Protector
+from xbtwin_rtl import CATALOGUE, PARTS, Protector
 from xbtwin_rtl.formal.forms import FORM_PROPERTIES
 from xbtwin_rtl.formal.properties import ASSERTIONS, COVERS, PROPERTIES, SOURCES
 from xbtwin_rtl.formal.runner import prove
-from xbtwin_rtl.formal.table import wrong_delays
+from xbtwin_rtl.formal.table import specified_options, wrong_delays
 from xbtwin_rtl.formal.targets import core_target, exported_target
 from xbtwin_rtl.soc.plan import Plan
 
@@ -35,7 +36,7 @@ def with_verdict(outcome, *verdicts):
     return {name for name, verdict in outcome.verdicts.items() if verdict in verdicts}
 
 
-@pytest.mark.rule(*(set(RULES) - {"C5", "T4"}))
+@pytest.mark.rule(*RULES)
 def test_everything_is_proved_and_every_cover_is_reached(cli, monkeypatch):
     monkeypatch.setenv("PATH", str(shutil.which("bash")).removesuffix("bash"))
     status, out, _ = cli("prove", "--json")
@@ -45,7 +46,7 @@ def test_everything_is_proved_and_every_cover_is_reached(cli, monkeypatch):
         (each.name, "proved") for each in (*PROPERTIES, *FORM_PROPERTIES)
     ]
     assert document["covers"] == dict.fromkeys(COVERS, True)
-    assert len(document["designs"]) == 10 and all(d["ok"] for d in document["designs"])
+    assert len(document["designs"]) == 13 and all(d["ok"] for d in document["designs"])
 
 
 def test_the_lists_miss_no_assertion_cover_or_rule():
@@ -101,7 +102,7 @@ def test_a_cover_that_cannot_be_reached_is_reported(tmp_path):
 
 def test_a_failure_exits_1_names_the_property_and_keeps_its_trace(cli, monkeypatch, tmp_path):
     target = broken(small_export(), ("vm_above_pd_stage1 && ", ""))
-    monkeypatch.setattr(command, "default_targets", lambda: [target])
+    monkeypatch.setattr(command, "default_targets", lambda _: [target])
     monkeypatch.setattr(command, "default_forms", list)
     status, out, _ = cli("prove", "-o", tmp_path / "für später")
     assert status == 1 and re.search(r"power_down_entry +failed +D5", out)
@@ -120,12 +121,18 @@ def test_two_delays_swapped_in_the_design_fail(cli, monkeypatch):
     assert "t_dl takes 10 ms, but its typical value is 40 ms" in out
 
 
-@pytest.mark.parametrize("part", ["XB3306D", "XB6096J2SV"])
-def test_self_recovery_inverted_in_the_design_fails(tmp_path, part):
+@pytest.mark.parametrize(
+    ("part", "option", "name"),
+    [
+        ("XB3306D", "self_recovery", "overdischarge_release"),
+        ("BQ29700", "short_masked", "timers_agree"),
+    ],
+)
+def test_an_option_inverted_in_the_design_fails(tmp_path, part, option, name):
     design = Protector(part, 32_768)
-    design.settings["self_recovery"] ^= True
+    design.settings[option] ^= True
     outcome = prove(exported_target(design), tmp_path)
-    assert "overdischarge_release" in with_verdict(outcome, "failed", "not inductive")
+    assert name in with_verdict(outcome, "failed", "not inductive")
 
 
 @pytest.mark.parametrize(
@@ -140,6 +147,13 @@ def test_the_table_allows_one_count_only(name, clock, right):
     tried = range(right - 3, right + 4)
     part = PARTS["XB3306D"]
     assert [n for n in tried if not list(wrong_delays(part, clock, {name: n}))] == [right]
+
+
+def test_every_parts_export_has_the_settings_of_its_table():
+    for part in CATALOGUE.values():
+        settings, options = dict(Protector(part, 200e3).settings), specified_options(part)
+        assert {name: settings.pop(name) for name in options} == options, part.name
+        assert list(wrong_delays(part, 200e3, settings)) == [], part.name
 
 
 def test_one_export_can_be_proved_alone(cli):

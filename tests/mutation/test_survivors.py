@@ -13,7 +13,7 @@ from xbtwin_rtl.ports import INPUT_BIT, RESET_SHIFT, drive, output_word
     "check",
     [
         prompt_idle,
-        pytest.param(long_delays, marks=pytest.mark.rule("C1", "C3", "D1", "D2", "D3", "D4")),
+        pytest.param(long_delays, marks=pytest.mark.rule("C1", "C3", "D1", "D2", "D3", "D4", "T4")),
     ],
 )
 def test_the_core_passes(check):

@@ -70,3 +70,11 @@ def test_a_stored_result_has_no_key_that_a_new_one_lacks(cli):
     fresh = json.loads(cli("run", STORED.parents[2] / "examples" / "inrush.toml", "--json")[1])
     assert ".events.reason" in _keys(stored) and _keys(stored) <= _keys(fresh)
     assert fresh["format"] == stored["format"]
+
+
+def test_a_stored_part_file_with_external_fets_still_opens(cli):
+    document = json.loads(cli("parts", STORED / "external_part.toml", "--json")[1])
+    assert document["parts"]["BQ29700"]["v_cl"]["typ"] == 4.175
+    assert document["options"]["BQ29700"]["least_off_time"]
+    assert document["over_temperature"]["BQ29700"]["v_iov"]["min"] == 0.085
+    assert document["circuits"]["BQ29700"]["r2"] == 2200

@@ -63,3 +63,43 @@ def test_a_fault_is_named(cli, part_file, old, new, message):
     path = part_file(old, new)
     status, _, err = cli("parts", path)
     assert status == 2 and f"{path}: {message}" in err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("v_iov = {", "# {", "parameters.v_iov: missing"),
+        ("v_short = {", "i_short = {", "parameters.i_short: the BQ29700 has external FETs"),
+        (
+            'family = "BQ2970"',
+            'family = "XYSEMI"',
+            "family: the XYSEMI parts have their FETs inside",
+        ),
+        ('family = "BQ2970"', 'family = "BQ"', "family: "),
+        ("# v_cl is", "v_cl = 4.1 #", "parameters.v_cu_hys: it acts only by setting v_cl"),
+        ("t_off_cu = {", "# {", "parameters.t_off_cu: missing, but the option least_off_time"),
+        ("[parameters]", "[parameters]\nr_vms = 1e4", "parameters.r_vms: the BQ29700 has i_vms"),
+        ("coldest = 0.0, ", "", "over_temperature.v_cu: it needs a span"),
+        ("coldest = 0.0", "coldest = 70.0", "over_temperature.v_cu: coldest is over hottest"),
+        ("min = 4.255", "min = 4.28", "over_temperature.v_cu: its limits leave out the typical"),
+        ("v_cu = { coldest", "v_cl = { coldest", "over_temperature.v_cl: it widens a number"),
+        ("r2 = ", "r3 = ", "circuit.r3: unknown key"),
+    ],
+)
+def test_a_fault_in_a_part_with_external_fets_is_named(cli, part_file, old, new, message):
+    path = part_file(old, new, "BQ29700")
+    status, _, err = cli("parts", path)
+    assert status == 2 and f"{path}: {message}" in err
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new", "option", "on"),
+    [
+        ("XB3306D", "# thermal_trip = true", "thermal_trip = false", "thermal_trip", False),
+        ("DW01A-G", "v_0inh = {", "# {", "zero_volt_barred", False),
+        ("DW01A-G", "[parameters]", '[parameters]\nt_choc = "8 ms"', "charge_overcurrent", True),
+    ],
+)
+def test_a_file_sets_an_option_by_a_flag_or_by_its_rows(cli, part_file, part, old, new, option, on):
+    options = json.loads(cli("parts", part_file(old, new, part), "--json")[1])["options"]
+    assert options[part][option] is on

@@ -37,12 +37,14 @@ def wrong_delays(part: Part, clock: float, cycles: Mapping[str, int]) -> Iterato
         row = part.rows[name]
         # With external FETs, VM is still high when the FET turns on again. That is no new short.
         fewest = _LAG + 1 if name == "t_short" and part.external else 1
-        if not _is_best(count, row, clock, fewest):
+        # An input changes at any time between two edges. A least off-time starts on an edge.
+        lag = (0, 0) if name.startswith("t_off") else (_LAG - 1, _LAG)
+        if not _is_best(count, row, clock, fewest, lag):
             took, typical = (format_si(each or 0, "s") for each in (count / clock, row.typ))
             yield f"{name} takes {took}, but its typical value is {typical}"
 
 
-def _is_best(count: int, row: Row, clock: float, fewest: int) -> bool:
+def _is_best(count: int, row: Row, clock: float, fewest: int, lag: tuple[int, int]) -> bool:
     """Whether `count` responds within the limits, and no count that does is nearer the typical."""
     least, typical, most = (
         None if seconds is None else round(Fraction(seconds) * Fraction(clock), 6)
@@ -51,8 +53,7 @@ def _is_best(count: int, row: Row, clock: float, fewest: int) -> bool:
     assert typical is not None
 
     def allowed(n: int) -> bool:
-        # An input changes at any time between two edges, so the response is uncertain by one.
-        return n >= max(fewest, (least or 0) - _LAG + 1) and (most is None or n + _LAG <= most)
+        return n >= max(fewest, (least or 0) - lag[0]) and (most is None or n + lag[1] <= most)
 
     nearer = [n for n in (count - 1, count + 1) if abs(n - typical) < abs(count - typical)]
     return allowed(count) and not any(map(allowed, nearer))

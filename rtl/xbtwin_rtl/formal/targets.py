@@ -1,10 +1,12 @@
+# amaranth: UnusedElaboratable=no
+# A part that shares another's proof is built only to read its settings.
 """What is proved: a Verilog text, where its registers are, and how the harness is set for it."""
 
 import re
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from ..catalogue import PARTS
+from ..catalogue import CATALOGUE, PARTS
 from ..delays import DELAY_WIDTH, DELAYS, REFERENCE_CLOCK
 from ..export import export_files
 from ..export.bundle import MODULE, MODULE_FILE
@@ -58,7 +60,7 @@ def core_target() -> Target:
         f"wire [{len(counts) * DELAY_WIDTH - 1}:0] counts = {{{', '.join(counts)}}};",
         "STEPS": _steps("{0}_count", DELAYS),
     }
-    return Target("the core, any delays", SIMULATION_TOP, verilog, registers, macros)
+    return Target("the core, any options and delays", SIMULATION_TOP, verilog, registers, macros)
 
 
 def exported_target(protector: Protector) -> Target:
@@ -94,16 +96,24 @@ def exported_target(protector: Protector) -> Target:
     return Target(title, MODULE, verilog, registers, macros, netlist_of(protector), faults)
 
 
-def default_targets() -> list[Target]:
+#: One part of each family with external FETs. Between them and XySemi's, each option is on and off.
+_OTHER_KINDS = ("DW01A-G", "BQ29700", "AP9101CA-AY")
+
+
+def default_targets(every_part: bool = False) -> list[Target]:
     """The core; each distinct export at the reference clock; one at each end of the clock range."""
-    choices = [(part, REFERENCE_CLOCK) for part in PARTS.values()]
-    choices += [(PARTS["XB3306D"], clock) for clock in CLOCK_RANGE]
+    names = CATALOGUE if every_part else (*PARTS, *_OTHER_KINDS)
+    choices = [(name, REFERENCE_CLOCK) for name in names]
+    choices += [("XB3306D", clock) for clock in CLOCK_RANGE]
     distinct: dict[object, Target] = {}
-    for part, clock in choices:
-        delays = (part.rows[name][:3] for name in delays_of(specified_options(part)))
-        logic = (clock, *delays, *specified_options(part).values())
+    for name, clock in choices:
+        protector = Protector(name, clock)
+        part, settings = protector.part, protector.settings
+        # A part may share another's proof only if its own table asks for the same logic.
+        wrong = wrong_delays(part, clock, {n: settings[n] for n in DELAYS if n in settings})
+        logic = (clock, *settings.items(), *specified_options(part).values(), *wrong)
         if logic not in distinct:
-            distinct[logic] = exported_target(Protector(part, clock))
+            distinct[logic] = exported_target(protector)
     return [core_target(), *distinct.values()]
 
 

@@ -206,7 +206,7 @@ def part_toml(part: Part) -> str:
         "# These options follow from the rows above. To change one, write it without the #.",
     ]
     for name, on in options_of(part.values()).items():
-        if name not in part.rows:
+        if name not in part.rows and not (part.external and name == "thermal_trip"):
             needs = f" It needs {', '.join(OPTIONS[name])}." if OPTIONS[name] else ""
             lines.append(f"# {name} = {_toml(on)}  # {PARAMETERS[name].meaning}.{needs}")
     for heading, rows in (("over_temperature", part.over_temperature), ("ratings", part.ratings)):

@@ -25,8 +25,12 @@ def switch_and_diode(s: Story) -> None:
 
 @check("A2", "D3", needs=("pull_down",))
 def pull_down_releases(s: Story) -> None:
-    """After either current trip, r_vms pulls VM down once the load has gone."""
-    falling = s.v.r_vms * _STRAY * math.log(s.nominal / s.v.v_rlv)
+    """After either current trip, r_vms or i_vms pulls VM down once the load has gone."""
+    level = moves.release_level(s)
+    if hasattr(s.v, "i_vms"):
+        falling = _STRAY * (s.nominal - level) / s.v.i_vms
+    else:
+        falling = s.v.r_vms * _STRAY * math.log(s.nominal / level)
     for trip in (moves.to_overcurrent, moves.to_short_circuit):
         trip(s)
         s.connect()
@@ -47,7 +51,7 @@ def pull_up_lifts_vm(s: Story) -> None:
     s.connect(BYPASS)
     s.wait()
     s.connect()
-    asleep = min(1.25, vdd - 1.5)
+    asleep = min(1.25, vdd - 1.5) if s.has.sleep_needs_vm else 1.25
     s.expect("D5", "power_down", s.v.r_vmd * _STRAY * math.log(vdd / asleep), slack=CYCLE)
     s.wait(settling)
     s.read("A2", "vm", vdd)
@@ -55,10 +59,11 @@ def pull_up_lifts_vm(s: Story) -> None:
 
 @check("A3", "C4", subject="C4")
 def leakage_returns_vm(s: Story) -> None:
-    """With nothing connected, leakage brings VM back to v_cha after a charger leaves."""
+    """With nothing connected, leakage brings VM back up after a charger leaves."""
     moves.to_charge_overcurrent(s)
     s.connect()
-    rising = _LEAKAGE * _STRAY * math.log((s.nominal - s.charger_voltage) / s.v.v_cha)
+    name = "v_hold" if s.has.charger_holds else "v_choc" if s.has.separate_choc else "v_cha"
+    rising = _LEAKAGE * _STRAY * math.log((s.nominal - s.charger_voltage) / getattr(s.v, name))
     s.expect("C4", "normal", rising, slack=CYCLE + rising / 1000)
 
 
@@ -82,6 +87,7 @@ def diode_is_no_short(s: Story) -> None:
 @check("A5", "A13", "D2", subject="D2")
 def short_is_a_voltage(s: Story) -> None:
     """At low VDD, less current makes i_short × r_on across the switch, and that is a short."""
+    s.only_if(not s.part.external)
     s.override["i_short_low"] = s.v.i_short  # or the current limit of A6 could come first
     s.override["r_on_rise"] = _RISE[1.5]
     limit = s.v.i_short / _RISE[2.55]
@@ -95,6 +101,7 @@ def short_is_a_voltage(s: Story) -> None:
 @check("A6", "D2", subject="D2")
 def short_limit_follows_vdd(s: Story) -> None:
     """Midway from 1.5 V to 3.6 V, the short limit is midway from i_short_low to i_short."""
+    s.only_if(not s.part.external)
     limit = (s.v.i_short + getattr(s.v, "i_short_low", s.v.i_short)) / 2
     s.supply(2.55)
     s.connect(load(0.95 * limit))
@@ -106,6 +113,7 @@ def short_limit_follows_vdd(s: Story) -> None:
 @check("A7", "T1", subject="T1")
 def self_heating(s: Story) -> None:
     """A loss that would settle at twice the rise to temp_trip gets there in tau_thermal × ln 2."""
+    s.only_if(s.has.thermal_trip)
     current, tau = s.v.i_iov1 / 2, 0.01
     rise = 2 * (s.v.temp_trip - 25)
     s.override |= {"theta_ja": rise / (current**2 * s.v.r_on), "tau_thermal": tau}
@@ -116,6 +124,7 @@ def self_heating(s: Story) -> None:
 @check("A9", "A8", "D9", subject="D9")
 def dead_cell(s: Story) -> None:
     """A charger powers the logic of a cell at 0 V, and the clamp holds VDD − VM at v_0cha."""
+    s.only_if(not s.has.zero_volt_barred)
     s.start("T3", "unpowered")
     s.supply(0.0)
     s.wait()
@@ -127,6 +136,7 @@ def dead_cell(s: Story) -> None:
 @check("D9", "A9")
 def needs_v_0cha(s: Story) -> None:
     """A charger under v_0cha does not start 0 V charging."""
+    s.only_if(not s.has.zero_volt_barred)
     s.override["v_0cha"] = moves.flat(s) + 1
     s.connect(LIGHT_LOAD, charger(s.override["v_0cha"] - 0.1))
     s.supply(moves.flat(s))
@@ -137,6 +147,7 @@ def needs_v_0cha(s: Story) -> None:
 @check("A10", "T3", subject="T3")
 def reversed_cell(s: Story) -> None:
     """A reversed cell leaves the switch open, whatever the charger does."""
+    s.only_if(not s.part.external)
     s.start("T3", "unpowered")
     s.cell["reversed"] = True
     s.wait()
@@ -176,6 +187,7 @@ def filter_lag_is_no_wake(s: Story) -> None:
 @check("A13", subject="D1")
 def switch_weakens_at_low_vdd(s: Story) -> None:
     """For a load the switch rises to r_on_rise × r_on at 1.5 V. For a charger it stays r_on."""
+    s.only_if(not s.part.external)
     s.override["r_on_rise"] = _RISE[1.5]
     current = s.v.i_iov1 / 4
     s.connect(load(current))
@@ -183,4 +195,4 @@ def switch_weakens_at_low_vdd(s: Story) -> None:
         s.supply(vdd)
         s.read("A13", "vm", current * s.v.r_on * _RISE[vdd])
     s.connect(s.gentle_charger)
-    s.read("A13", "vm", s.v.v_cha / 2)
+    s.read("A13", "vm", -s.gentle_charger[1]["current"] * s.v.r_on)

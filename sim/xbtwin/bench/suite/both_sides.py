@@ -23,9 +23,9 @@ def from_a_flat_cell(s: Story) -> None:
     """A leap from power-down to over v_cu starts t_cu, whether or not the pack recovers."""
     moves.to_power_down(s)
     rose = s.supply(s.v.v_cu + MARGIN)
-    if s.v.self_recovery:
+    if s.has.self_recovery:
         s.expect("D8", "normal")
-    state = "overcharge" if s.v.self_recovery else "power_down"
+    state = "overcharge" if s.has.self_recovery else "power_down"
     s.expect("C1", state, s.v.t_cu, since=rose, charge="overcharge")
 
 
@@ -72,6 +72,7 @@ def in_charge_overcurrent(s: Story) -> None:
 @check("C3", "D4")
 def trips_during_t_dl(s: Story) -> None:
     """Charge overcurrent trips under v_dl too, and does not restart t_dl."""
+    s.only_if(s.has.charge_overcurrent and (s.has.zero_volt_barred or not s.has.separate_choc))
     plugged = s.connect(s.abnormal_charger)
     s.wait(s.v.t_choc - min(s.v.t_choc, s.v.t_dl) / 2)
     fell = s.supply(s.v.v_dl - MARGIN)
@@ -82,6 +83,7 @@ def trips_during_t_dl(s: Story) -> None:
 @check("C3")
 def counted_over_v_cu(s: Story) -> None:
     """Charge overcurrent trips over v_cu too, and does not restart t_cu."""
+    s.only_if(s.has.charge_overcurrent)
     plugged = s.connect(s.abnormal_charger)
     s.wait(s.v.t_choc - min(s.v.t_choc, s.v.t_cu) / 2)
     rose = s.supply(s.v.v_cu + MARGIN)
@@ -101,6 +103,7 @@ def after_charge_overcurrent(s: Story) -> None:
 @check_each("D9", states=("overcharge", "overcurrent", "overdischarge", "locked"))
 def starts_from(s: Story, state: str) -> None:
     """0 V charging starts from {}, and lasts past v_dl."""
+    s.only_if(state != "overcharge" or not s.has.charger_holds)
     moves.INTO[state](s)
     moves.to_latched(s, "zero_volt_charge")
 
@@ -151,7 +154,7 @@ def dead_short(s: Story) -> None:
     moves.to_latched(s, "overcharge")
     shorted = s.connect(("load", {"resistance": s.v.r_on / 10}))
     s.expect("C2", "normal")
-    s.expect("D2", "short_circuit", s.v.t_short, since=shorted)
+    moves.expect_after_overcharge(s, "D2", "short_circuit", s.v.t_short, shorted)
 
 
 @check("D4")

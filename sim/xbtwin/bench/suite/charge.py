@@ -23,6 +23,7 @@ def overcharge_from_charge_overcurrent(s: Story) -> None:
 @check("C2")
 def release_by_voltage(s: Story) -> None:
     """Overcharge ends under v_cl, and no sooner, even with the charger on."""
+    s.only_if(not s.has.charger_holds)
     s.connect(s.gentle_charger)
     moves.to_overcharge(s)
     s.supply(s.v.v_cl + MARGIN)
@@ -48,6 +49,7 @@ def release_by_load(s: Story) -> None:
 @check("C3")
 def charge_overcurrent_delay(s: Story) -> None:
     """VM under v_cha opens the charge FET after t_choc, and a lapse restarts the delay."""
+    s.only_if(s.has.charge_overcurrent)
     moves.connect_after_a_lapse(s, s.abnormal_charger, s.v.t_choc)
     s.expect("C3", "charge_overcurrent", s.v.t_choc)
 
@@ -55,6 +57,7 @@ def charge_overcurrent_delay(s: Story) -> None:
 @check("C3")
 def counted_with_both_fets_on(s: Story) -> None:
     """An abnormal charger on an overdischarged cell trips t_choc after the discharge FET closes."""
+    s.only_if(s.has.charge_overcurrent)
     moves.to_overdischarge(s)
     s.connect(s.abnormal_charger)
     s.wait(1.1 * s.v.t_choc)
@@ -66,6 +69,7 @@ def counted_with_both_fets_on(s: Story) -> None:
 @check("C3")
 def not_counted_under_v_low(s: Story) -> None:
     """A flat cell interrupts the count."""
+    s.only_if(s.has.charge_overcurrent and not s.has.zero_volt_barred)
     s.override["v_0cha"] = 3.0  # out of this charger's reach, so that D9 stays out of it
     s.connect(s.abnormal_charger)
     s.wait(s.v.t_choc / 2)
@@ -88,6 +92,7 @@ def release_by_unplugging(s: Story) -> None:
 @check("C4", "D9")
 def release_by_zero_volt_charge(s: Story) -> None:
     """0 V charging closes the charge FET again."""
+    s.only_if(not s.has.zero_volt_barred)
     moves.to_charge_overcurrent(s)
     s.supply(moves.flat(s))
     s.expect("C4", "zero_volt_charge")

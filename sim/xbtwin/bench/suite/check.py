@@ -1,13 +1,13 @@
 """A test of the suite: a story, the rules it checks and the ports it needs."""
 
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from xbtwin_rtl.part import Part
 
 from ...hdlsim.binding import Binding
-from .story import Story
+from .story import DoesNotApply, Story
 
 #: Either port shows power-down, which leaves the FETs as they are.
 SHOWS_SLEEP = ("state", "power_down")
@@ -20,6 +20,8 @@ class Check(NamedTuple):
     needs: tuple[str, ...]
     subject: str
     tell: Callable[[Story], None]
+    #: Gives the analog levels to change, so that the story can tell the part's rules apart.
+    levels: Callable[[Part], Mapping[str, float]] = lambda _: {}
 
     @property
     def name(self) -> str:
@@ -36,8 +38,15 @@ class Check(NamedTuple):
     def can_run(self, ports: Collection[str]) -> bool:
         return not self.needs or any(port in ports for port in self.needs)
 
+    def applies_to(self, part: Part) -> bool:
+        try:
+            self.story(part, Binding())
+        except DoesNotApply:
+            return False
+        return True
+
     def story(self, part: Part, binding: Binding) -> Story:
-        story = Story(self.subject, part, binding)
+        story = Story(self.subject, part, binding, self.levels(part))
         self.tell(story)
         return story
 

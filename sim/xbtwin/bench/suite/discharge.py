@@ -20,7 +20,7 @@ def not_counted_over_v_cu(s: Story) -> None:
     s.wait(1.5 * s.v.t_iov)
     fell = s.supply(s.v.v_cu - MARGIN)
     s.expect("C2", "normal")
-    s.expect("D1", "overcurrent", s.v.t_iov, since=fell)
+    moves.expect_after_overcharge(s, "D1", "overcurrent", s.v.t_iov, fell)
 
 
 @check("D2")
@@ -51,6 +51,7 @@ def outranks_overcurrent(s: Story) -> None:
 @check("D2")
 def counted_over_v_cu(s: Story) -> None:
     """A short trips on an overcharged cell too."""
+    s.only_if(not s.has.short_masked)
     moves.to_overcharge(s)
     s.connect(s.short)
     s.expect("D2", "short_circuit", s.v.t_short, charge="overcharge")
@@ -77,9 +78,9 @@ def release_by_charger(s: Story) -> None:
 def release_at_v_rlv(s: Story) -> None:
     """It is VM under v_rlv that ends a trip, whatever the overcurrent comparator says."""
     moves.to_short_circuit(s)
-    moves.hold_vm(s, 1.1 * s.v.v_rlv)
+    moves.hold_vm(s, 1.1 * moves.release_level(s))
     s.wait(2 * s.v.t_release)
-    moves.hold_vm(s, 0.9 * s.v.v_rlv)
+    moves.hold_vm(s, 0.9 * moves.release_level(s))
     s.expect("D3", "normal", s.v.t_release)
 
 
@@ -124,6 +125,7 @@ def from_locked(s: Story) -> None:
 @check("D5", needs=SHOWS_SLEEP)
 def power_down_needs_both(s: Story) -> None:
     """Power-down needs both VM over 1.5 V and the pack under 1.3 V."""
+    s.only_if(s.has.sleep_needs_vm)
     s.override["v_dr"] = max(s.v.v_dr, 3.0)
     moves.to_overdischarge(s)
     s.supply(2.95)
@@ -163,7 +165,7 @@ def release_after_a_wake(s: Story) -> None:
     s.wait()
     s.supply(s.v.v_dr + MARGIN)
     s.expect("D7", "normal")
-    if not s.v.self_recovery:
+    if not s.has.self_recovery:
         s.wait()
         moves.to_overdischarge(s)
         s.supply(s.v.v_dr + MARGIN)
@@ -198,7 +200,7 @@ def recovery_with_a_charged_load(s: Story) -> None:
 def outranks_the_delays(s: Story) -> None:
     """A charger on a flat cell gets the charge FET alone, and neither C3 nor D4 ends that."""
     moves.to_zero_volt_charge(s)
-    s.wait(1.1 * max(s.v.t_choc, s.v.t_dl))
+    s.wait(1.1 * max(getattr(s.v, "t_choc", 0.0), s.v.t_dl))
 
 
 @check("D9")
@@ -255,7 +257,7 @@ def unlock_by_charger(s: Story) -> None:
 @check("D11")
 def unlock_at_the_overcurrent_level(s: Story) -> None:
     """It is the overcurrent comparator that keeps the lock, whatever v_rlv is."""
-    level = s.v.i_iov1 * s.v.r_on
+    level = s.v.v_iov
     moves.to_locked(s)
     moves.hold_vm(s, 1.2 * level)
     s.wait()

@@ -59,6 +59,9 @@ def _changes_seen(story: Story, trace: Trace, mask: int) -> list[_Seen]:
         if change.sides.in_reset:
             end = np.inf if after is None else after.time + after.slack + _ROUNDING
             during = (change.time - _ROUNDING <= trace.time) & (trace.time <= end)
+            if after is not None and after.sides.barred:  # which starts with both FETs off too
+                started = trace.time >= after.time - after.slack - _ROUNDING
+                during &= ~started | (words != after.sides.outputs & mask)
             words[during & (words & FETS == 0)] &= ~(PULLS | OUTPUT_BIT["power_down"])
     return [
         _Seen(float(trace.time[row]), int(words[row]), int(trace.inputs[max(row - 1, 0)]))

@@ -11,31 +11,35 @@ def flat(s: Story) -> float:
 
 
 def let_a_flat_cell_feed_a_short(s: Story) -> None:
-    s.override["r_on"] = min(s.v.r_on, 0.3 / s.v.i_short)
+    if s.part.external:
+        s.override["v_short"] = min(s.v.v_short, 0.75)
+    else:
+        s.override["r_on"] = min(s.v.r_on, 0.3 / s.v.i_short)
 
 
 def to_overcharge(s: Story) -> None:
     s.supply(s.v.v_cu + MARGIN)
     s.expect("C1", "overcharge", s.v.t_cu)
-    s.wait()
+    s.rest()
 
 
 def to_charge_overcurrent(s: Story) -> None:
+    s.only_if(s.has.charge_overcurrent)
     s.connect(s.abnormal_charger)
     s.expect("C3", "charge_overcurrent", s.v.t_choc)
-    s.wait()
+    s.rest()
 
 
 def to_overcurrent(s: Story) -> None:
     s.connect(s.overcurrent)
     s.expect("D1", "overcurrent", s.v.t_iov)
-    s.wait()
+    s.rest()
 
 
 def to_short_circuit(s: Story) -> None:
     s.connect(s.short)
     s.expect("D2", "short_circuit", s.v.t_short)
-    s.wait()
+    s.rest()
 
 
 def to_overdischarge(s: Story) -> None:
@@ -43,7 +47,7 @@ def to_overdischarge(s: Story) -> None:
     s.connect(*HELD_AWAKE)
     s.supply(s.v.v_dl - MARGIN)
     s.expect("D4", "overdischarge", s.v.t_dl)
-    s.wait()
+    s.rest()
 
 
 def to_power_down(s: Story) -> None:
@@ -54,10 +58,11 @@ def to_power_down(s: Story) -> None:
 
 
 def to_zero_volt_charge(s: Story) -> None:
+    s.only_if(not s.has.zero_volt_barred)
     s.connect(s.abnormal_charger)  # through a closed switch, no weaker one takes VM under v_cha
     s.supply(flat(s))
     s.expect("D9", "zero_volt_charge")
-    s.wait()
+    s.rest()
 
 
 def to_locked(s: Story) -> None:
@@ -67,6 +72,7 @@ def to_locked(s: Story) -> None:
 
 
 def to_over_temperature(s: Story) -> None:
+    s.only_if(s.has.thermal_trip)
     s.ambient(s.v.temp_trip + 5)
     s.expect_heat(True)
     s.wait()
@@ -121,6 +127,8 @@ def release(s: Story) -> None:
     """From any state of `to_latched` to normal, by a way that is that state's own."""
     match s.sides.discharge if s.sides.charge == "normal" else s.sides.charge:
         case "overcharge":
+            if s.has.charger_holds:
+                s.connect(BYPASS)
             s.supply(s.nominal)
             s.expect("C2", "normal")
         case "charge_overcurrent":
@@ -153,8 +161,21 @@ def rebound(s: Story) -> None:
     s.supply(s.v.v_dr - MARGIN)
     s.wait()
     s.supply(s.v.v_dr + MARGIN)
-    if s.v.self_recovery:
+    if s.has.self_recovery:
         s.expect("D8", "normal")
+
+
+def release_level(s: Story) -> float:
+    """The VM under which an overcurrent releases, on the nominal supply."""
+    return float(s.nominal - s.v.v_rlv_vdd if hasattr(s.v, "v_rlv_vdd") else s.v.v_rlv)
+
+
+def expect_after_overcharge(s: Story, rule: str, state: str, delay: float, since: float) -> None:
+    """A load that came `since` has just ended overcharge. Now it trips."""
+    if s.has.short_masked:
+        s.expect(rule, state, delay, lag=False)
+    else:
+        s.expect(rule, state, delay, since=since)
 
 
 def hold_vm(s: Story, volts: float) -> None:
@@ -164,10 +185,11 @@ def hold_vm(s: Story, volts: float) -> None:
 
 def connect_after_a_lapse(s: Story, attachment: Attachment, delay: float) -> None:
     """Connect it for one cycle less than `delay`, swap in a light load for one, and connect it."""
-    s.connect(attachment)
-    s.wait_almost(delay)
-    s.connect(LIGHT_LOAD)
-    s.wait(CYCLE)
+    if delay - s.jitter > 1.5 * CYCLE:  # a delay of one cycle cannot lapse
+        s.connect(attachment)
+        s.wait_almost(delay)
+        s.connect(LIGHT_LOAD)
+        s.wait(CYCLE)
     s.connect(attachment)
 
 

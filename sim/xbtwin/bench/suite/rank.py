@@ -39,6 +39,7 @@ def _bridge(s: Story) -> Start:
 @check("C1", "C3")
 def outranks_charge_overcurrent(s: Story) -> None:
     """When t_cu and t_choc end together, the state is overcharge, which outlasts the charger."""
+    s.only_if(s.has.charge_overcurrent)
     rose, _ = _tie(
         s,
         (lambda: s.supply(s.v.v_cu + MARGIN), s.v.t_cu),
@@ -76,6 +77,7 @@ def outranks_the_release(s: Story) -> None:
 @check("D9", "D4", "D3")
 def outranks_what_falls_due(s: Story) -> None:
     """0 V charging starts on the last edge of t_release, and on that of t_dl."""
+    s.only_if(not s.has.zero_volt_barred)
     flatten = lambda: s.supply(moves.flat(s)), CYCLE
     moves.to_short_circuit(s)
     fell, _ = _tie(s, flatten, (lambda: s.connect(s.abnormal_charger), s.v.t_release))
@@ -116,7 +118,7 @@ def outranks_the_wake(s: Story) -> None:
     moves.to_power_down(s)
     s.connect(BYPASS)
     s.supply(s.nominal)
-    if s.v.self_recovery:
+    if s.has.self_recovery:
         s.expect("D8", "normal")
     else:
         s.expect("D6", "overdischarge")
@@ -126,6 +128,7 @@ def outranks_the_wake(s: Story) -> None:
 @check("T1", "D1", "D3")
 def heat_on_the_edge_of_a_delay(s: Story) -> None:
     """Heat on the edge of a trip does not lose it, and on that of a release keeps the FET off."""
+    s.only_if(s.has.thermal_trip)
     loaded, heated = _tie(s, (lambda: s.connect(s.overcurrent), s.v.t_iov), _heat(s))
     s.expect("D1", "overcurrent", s.v.t_iov, since=loaded)
     s.expect_heat(True, since=heated)

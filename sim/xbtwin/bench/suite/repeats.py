@@ -8,7 +8,7 @@ from .story import BYPASS, LIGHT_LOAD, MARGIN, Story
 
 
 def _longest(s: Story) -> float:
-    return float(max(s.v.t_cu, s.v.t_choc, s.v.t_dl))
+    return float(max(s.v.t_cu, getattr(s.v, "t_choc", 0.0), s.v.t_dl))
 
 
 def _wraps_within(s: Story, seconds: float) -> float:
@@ -28,6 +28,7 @@ def short_delay_does_not_wrap(s: Story) -> None:
 @check("D2", "D1", subject="D1")
 def short_after_a_long_overload(s: Story) -> None:
     """Over v_cu an overcurrent lasts for longer than any delay, and a short still trips at once."""
+    s.only_if(not s.has.short_masked)
     s.supply(s.v.v_cu + MARGIN)
     since = s.connect(s.overcurrent)
     s.expect("C1", "overcharge", s.v.t_cu)
@@ -77,10 +78,12 @@ def overdischarge_holds_and_repeats(s: Story) -> None:
 def lock_and_heat_hold(s: Story) -> None:
     """Neither the lock nor the thermal latch ends with time alone."""
     moves.to_locked(s)
-    moves.to_over_temperature(s)
-    s.ambient(s.v.temp_release + 1)
+    if s.has.thermal_trip:
+        moves.to_over_temperature(s)
+        s.ambient(s.v.temp_release + 1)
     s.wait(1.1 * _longest(s))
-    moves.cool(s)
+    if s.has.thermal_trip:
+        moves.cool(s)
     s.wait()
     s.connect(BYPASS)
     s.expect("D11", "normal")

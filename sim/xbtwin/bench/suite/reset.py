@@ -105,6 +105,7 @@ def reset_during_t_dl(s: Story) -> None:
 @check("T3")
 def reset_during_t_choc(s: Story) -> None:
     """The charge overcurrent delay starts again after a reset."""
+    s.only_if(s.has.charge_overcurrent)
     s.connect(s.abnormal_charger)
     s.wait(s.v.t_choc / 8)
     _restart(s, s.nominal, "normal", s.abnormal_charger)

@@ -17,6 +17,7 @@ class Sides(NamedTuple):
     charge: str = "normal"
     discharge: str = "normal"
     hot: bool = False
+    barred: bool = False
 
     @classmethod
     def reporting(cls, state: str, charge: str = "normal", hot: bool = False) -> "Sides":
@@ -32,7 +33,7 @@ class Sides(NamedTuple):
         if self.in_reset:
             return STATE_CODES["unpowered"] << STATE_SHIFT
         levels = {
-            "charge_en": self.charge == "normal" and not self.hot,
+            "charge_en": self.charge == "normal" and not self.hot and not self.barred,
             "discharge_en": self.discharge == "normal" and not self.hot,
             "pull_up": self.discharge in ("overdischarge", "power_down", "locked"),
             "pull_down": self.discharge in ("overcurrent", "short_circuit"),

@@ -4,11 +4,13 @@ A story decides nothing. Its author states each change, and the part's table giv
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.part import Part
 
 from ...hdlsim.binding import Binding
@@ -39,6 +41,10 @@ def charger(voltage: float, current: float = 0.1, **more: bool) -> Attachment:
 HELD_AWAKE = (LIGHT_LOAD, charger(1.35))
 
 
+class DoesNotApply(Exception):
+    """The part lacks an option that a test is about."""
+
+
 class Change(NamedTuple):
     """What `rule` calls for, at `time` give or take `slack`, in answer to `cause` at `since`."""
 
@@ -62,22 +68,35 @@ class Reading(NamedTuple):
 class Story:
     """A pack on a bench supply, in the normal state, with nothing connected.
 
-    `v` holds the part's typical values. `rule` is blamed for a change that no other explains.
+    `v` holds the part's typical values, after `override`, and `has` its options. `rule` is blamed
+    for a change that no other explains.
     """
 
-    def __init__(self, rule: str, part: Part, binding: Binding) -> None:
+    def __init__(
+        self, rule: str, part: Part, binding: Binding, override: Mapping[str, float] | None = None
+    ) -> None:
         self.rule, self.part = rule, part
-        self.v = v = SimpleNamespace(**part.values())
+        values = part.values(override=override)
+        self.v = v = SimpleNamespace(**values)
+        self.has = SimpleNamespace(**options_of(values))
+        if part.external:
+            # VM is still high as the FET turns on, so the delay must outlast the synchronisers.
+            v.t_short = max(v.t_short, (binding.latency + 1) / binding.clock)
         self.nominal: float = (v.v_dr + v.v_cl) / 2
         self.overcurrent, self.short = load(1.25 * v.i_iov1), load(1.25 * v.i_short)
         self.charger_voltage: float = v.v_cu + 1.2
-        limit = -v.v_cha / v.r_on
-        self.gentle_charger = charger(self.charger_voltage, limit / 2)
-        self.abnormal_charger = charger(self.charger_voltage, limit * 1.5)
+        limits = [-level / v.r_on for level in (v.v_cha, values.get("v_choc", v.v_cha))]
+        self.gentle_charger = charger(self.charger_voltage, min(limits) / 2)
+        self.abnormal_charger = charger(self.charger_voltage, max(limits) * 1.5)
         #: Changes to the analog side alone. Unless a story asks, nothing heats, nothing lags, and
         #: the switch is r_on at any VDD, so that one load means the same at every supply.
-        self.override = {"theta_ja": 0.0, "tau_thermal": CYCLE / 5, "r_on_rise": 1.0}
+        inside = {"theta_ja": 0.0, "tau_thermal": CYCLE / 5, "r_on_rise": 1.0}
+        self.override = {
+            **({"v_diode": v.v_diode} if part.external else inside),
+            **(override or {}),
+        }
         self.protector: dict[str, object] = {"r1": 0.0, "c1": 0.0}
+        self.protector |= {"r2": 0.0} if part.external else {}
         self.cell: dict[str, object] = {}
 
         self.now = 0.0
@@ -87,6 +106,8 @@ class Story:
         self.lag = binding.latency / binding.clock
         # At the reference clock every change has one right edge. Other clocks beat against it.
         self.jitter = 0.0 if binding.is_exact else CYCLE + self.period
+        #: Whether `rest` waits out a least off-time.
+        self.resting = True
         self._slack = 0.0
         self._deeds: dict[float, list[str]] = defaultdict(list)
         self._levels = {"supply": [[0.0, self.nominal]], "ambient": [[0.0, 25.0]]}
@@ -97,6 +118,11 @@ class Story:
     def sides(self) -> Sides:
         """Where the story has got to."""
         return self.changes[-1].sides
+
+    def only_if(self, applies: bool) -> None:
+        """Leave this test out for a part to which it does not apply."""
+        if not applies:
+            raise DoesNotApply
 
     def start(self, rule: str, state: str) -> None:
         """The story opens in `state`, not in normal."""
@@ -124,6 +150,11 @@ class Story:
         """Nothing may change for this long."""
         self.now = round((self.now + seconds) / CYCLE) / REFERENCE_CLOCK
 
+    def rest(self) -> None:
+        """After a trip: pause, until no least off-time (rule T4) can put off a release."""
+        ends = [self._off_time_ends(side) for side in ("charge", "discharge")] * self.resting
+        self.wait(max([self.now, *ends]) - self.now + _PAUSE)
+
     def wait_almost(self, delay: float) -> None:
         """Wait one cycle less than `delay`."""
         self.wait(delay - CYCLE - self.jitter)
@@ -148,8 +179,10 @@ class Story:
         `charge` is the charge side's state, behind one of the discharge side's. While the design
         is hot, both are behind `over_temperature`. `lag` is false if the comparators are already
         past the design's synchronisers. `slack` is for a cause that falls between two clock edges.
+        A release comes later if a least off-time is still running.
         """
         sides = Sides.reporting(state, charge, self.sides.hot and state != "unpowered")
+        sides = sides._replace(barred=self.sides.barred and state != "unpowered")
         self._due(rule, sides, delay, since, lag, slack)
 
     def expect_heat(
@@ -164,13 +197,23 @@ class Story:
         """The thermal latch sets or clears, and the sides stay as they are."""
         self._due(rule, self.sides._replace(hot=hot), delay, since, True, slack)
 
-    def expect_power_up(self, rule: str, state: str) -> None:
+    def expect_bar(self, barred: bool, *, next_edge: bool = False) -> None:
+        """Rule C5 turns the charge FET off, or on again."""
+        self._due("C5", self.sides._replace(barred=barred), None, None, not next_edge, 0.0)
+        if next_edge:
+            self._merge_last_two()
+
+    def expect_power_up(self, rule: str, state: str, *, barred: bool = False) -> None:
         self.expect(rule, state, slack=self.lag)
-        self.changes[-1] = self.changes[-1]._replace(settling=True)
+        sides = self.sides._replace(barred=barred)
+        self.changes[-1] = self.changes[-1]._replace(sides=sides, settling=True)
 
     def expect_next_edge(self, rule: str, state: str) -> None:
         """`state` follows the last change by one edge, which a faster clock may hide."""
         self.expect(rule, state, lag=False)
+        self._merge_last_two()
+
+    def _merge_last_two(self) -> None:
         if self.jitter:
             self.changes[-2:] = [self.changes[-1]._replace(settling=True, since=0.0)]
 
@@ -189,14 +232,17 @@ class Story:
 
     def scenario(self) -> Scenario:
         data = {
-            "part": "XB3306D",  # a part need not have a file, so it is put in afterwards
+            # A part need not have a file, so it is put in afterwards.
+            "part": "DW01A-G" if self.part.external else "XB3306D",
             "duration": self.now + _PAUSE,
             "ambient": self._levels["ambient"],
-            "protector": {**self.protector, "override": self.override},
+            "protector": self.protector,
             "cell": {"voltage": self._levels["supply"], **self.cell},
+            **({"switch": {"resistance": self.v.r_on}} if self.part.external else {}),
             **self._tables,
         }
-        return Scenario.from_dict(data, name=f"the test of {self.rule}").with_part(self.part)
+        scenario = Scenario.from_dict(data, name=f"the test of {self.rule}")
+        return scenario.with_part(self.part).with_override(self.override)
 
     def _due(
         self,
@@ -211,6 +257,12 @@ class Story:
         cycles = 1 if delay is None else round(delay / self.period)
         self.now = start + cycles * self.period + self.lag * lag
         self._slack += self.jitter + slack
+        for side in ("charge", "discharge"):
+            releases = getattr(sides, side) == "normal" and getattr(self.sides, side) != "locked"
+            waits = releases and not sides.in_reset and sides.discharge != "zero_volt_charge"
+            if waits and (end := self._off_time_ends(side)) > self.now:
+                rule, self.now = "T4", end
+                self._slack += self.jitter
         if abs(self.now - self.changes[-1].time) < self.period / 2:  # two rules on one edge
             del self.changes[-1]
         # A change that follows from the last, and not from a deed, is early and never uncalled for.
@@ -218,6 +270,20 @@ class Story:
         self.changes.append(
             Change(rule, sides, self.now, self._slack, self.cause_before(start), caused)
         )
+
+    def _off_time_ends(self, side: str) -> float:
+        """When rule T4 lets that side turn its FET on again."""
+        state = getattr(self.sides, side)
+        if not self.has.least_off_time or state in ("normal", "unpowered"):
+            return 0.0
+        delay = {"overcharge": "t_off_cu", "charge_overcurrent": "t_off_choc"}.get(state, "t_off")
+        since = 0.0
+        for change in reversed(self.changes):
+            before = getattr(change.sides, side)
+            if before in ("normal", "unpowered") or (side == "charge" and before != state):
+                break
+            since = change.time
+        return since + round(float(getattr(self.v, delay)) / self.period) * self.period
 
     def _step(self, name: str, level: float, unit: str) -> float:
         points = self._levels[name]

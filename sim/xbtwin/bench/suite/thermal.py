@@ -8,6 +8,7 @@ from .story import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Story
 @check("T1")
 def trip_and_release(s: Story) -> None:
     """Both FETs open at temp_trip, and close at temp_release."""
+    s.only_if(s.has.thermal_trip)
     s.ambient(s.v.temp_trip - 1)
     s.wait()
     moves.to_over_temperature(s)
@@ -49,6 +50,7 @@ def trips_during_a_short(s: Story) -> None:
 @check("T1")
 def warm_is_not_hot(s: Story) -> None:
     """Between temp_release and temp_trip, the current rules work as usual."""
+    s.only_if(s.has.thermal_trip)
     s.ambient(s.v.temp_trip - 1)
     for state in ("short_circuit", "overcurrent", "charge_overcurrent"):
         moves.INTO[state](s)
@@ -124,6 +126,7 @@ def no_overcurrent_while_open(s: Story) -> None:
 @check("T2")
 def no_charge_overcurrent_while_open(s: Story) -> None:
     """The VM that a charger lowers behind the open switch is no charge overcurrent."""
+    s.only_if(s.has.charge_overcurrent)
     s.connect(s.gentle_charger)
     _cool_after(s, s.v.t_choc)
 
@@ -150,6 +153,7 @@ def no_short_delay_while_open(s: Story) -> None:
 @check("T2")
 def heat_restarts_the_current_delays(s: Story) -> None:
     """A current delay that heat interrupts starts again when the FETs close."""
+    s.only_if(s.has.charge_overcurrent)
     _interrupt(s, s.overcurrent, "overcurrent", s.v.t_iov)
     moves.release(s)
     _interrupt(s, s.abnormal_charger, "charge_overcurrent", s.v.t_choc)
