@@ -173,3 +173,14 @@ def test_an_output_folder_that_is_a_file_is_an_error(cli):
     status, _, err = cli("fpga", "build", "-o", "taken")
     assert (status, Path("taken").read_text()) == (2, "kept")
     assert "cannot be written" in err
+
+
+def test_a_part_that_the_pins_cannot_serve_is_built_without_that_mode(cli, monkeypatch):
+    built = bitstream.Build({}, 20e6, 12e6, DEFAULT, Path("log"))
+    monkeypatch.setattr("xbtwin.cli.fpga.build_bitstream", lambda part, folder: built)
+    Path("mine.toml").write_text(
+        cli("parts", "XB3306D", "--toml")[1].replace("\nv_cu ", "\nv_choc = -0.1\nv_cu ", 1)
+    )
+    status, out, err = cli("fpga", "build", "--part", "mine.toml", "--json")
+    assert (status, json.loads(out)["real_comparators"]) == (0, False)
+    assert "cannot work with real comparators" in err and "vm_below_choc and vm_above_pd" in err
