@@ -1,5 +1,8 @@
 """The words that scenarios and results share."""
 
+from collections.abc import Mapping
+
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.ports import State
 
 #: By the code on the core's `state` port.
@@ -25,6 +28,20 @@ FINDING_CODES = (
     "load_brownout",
     "abs_max",
     "package_power",
+    "fet_overheat",
+    "fet_rating",
     "reverse_charger",
     "reverse_cell",
 )
+
+
+def charge_level(values: Mapping[str, float]) -> str | None:
+    """The parameter that sets this chip's charge overcurrent level, if it has that protection."""
+    has = options_of(values)
+    return ("v_choc" if has["separate_choc"] else "v_cha") if has["charge_overcurrent"] else None
+
+
+def timed_comparators(values: Mapping[str, float]) -> list[str]:
+    """This chip's comparator for each of `TIMED_TRIPS`, or "" for a protection that it lacks."""
+    own = {"v_cha": "vm_below_cha", "v_choc": "vm_below_choc", None: ""}[charge_level(values)]
+    return [own if name == "vm_below_cha" else name for _, name in TIMED_TRIPS.values()]

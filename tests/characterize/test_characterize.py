@@ -16,6 +16,7 @@ ROWS = {
     "XB5609": "r_vmd r_vms i_rov1 i_choc t_choc",
     "XB8606": "r_vmd r_vms i_rov1 i_choc t_choc",
     "XB6186": "r_vmd r_vms i_rov1",
+    **dict.fromkeys(("XB8089", "XB5358", "XB5350", "XB5307"), "r_vmd r_vms"),
 }
 
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from xbtwin_rtl.catalogue import PARTS
+from xbtwin_rtl.catalogue import FAMILIES
 from xbtwin_rtl.part import Corner, Part
 
 from ..engines import Engine
@@ -17,10 +17,16 @@ from ..simulation import simulate
 
 #: A search spans these multiples of the tabled value, and ends within 0.04 %.
 _SEARCH_SPAN, _HALVINGS = (0.2, 4.0), 13
+#: A body diode's drop that lets a charger take VM anywhere, as on a tester.
+_NO_DIODE = 5.0
 
 
 class NoReading(Exception):
     """The chip did not do what the measurement waits for."""
+
+
+class NoEffect(Exception):
+    """The row changes nothing that this chip does, so no experiment can show it."""
 
 
 class Pins(NamedTuple):
@@ -69,10 +75,23 @@ class Bench:
         self._part, self._corner, self._override, self._engine = part, corner, override, engine
         self._records: dict[str, Record] = {}
 
-    def apply(self, vdd: object, duration: float, *, locked: bool = False, **rest: Any) -> Record:
-        """Drive VDD, with `rest` as in a scenario file. An experiment is never run twice."""
-        data = {
-            "part": next(iter(PARTS)),  # a stand-in, since a `Part` need not have a file
+    def apply(
+        self,
+        vdd: object,
+        duration: float,
+        *,
+        locked: bool = False,
+        diode: float = _NO_DIODE,
+        **rest: Any,
+    ) -> Record:
+        """Drive VDD, with `rest` as in a scenario file. An experiment is never run twice.
+
+        For a chip with external FETs, the socket has a switch of constant resistance, and no R2.
+        """
+        part = self._part
+        data: dict[str, Any] = {
+            # A stand-in, since a `Part` need not have a file.
+            "part": next(iter(FAMILIES[part.family].parts)),
             "duration": duration,
             "cell": {"voltage": vdd},
             "protector": {
@@ -83,6 +102,9 @@ class Bench:
             },
             **rest,
         }
+        if part.external:
+            data["protector"]["r2"] = 0
+            data["switch"] = {"resistance": part.rows["r_on"].typ, "diode": diode}
         if (key := repr(data)) not in self._records:
             self._records[key] = self._run(data)
         return self._records[key]
@@ -100,21 +122,25 @@ class Bench:
         return Record(changes, last, float(result.trace.cell_current[-1]))
 
 
-def least_to_open(fet: str, pulse: Callable[[float], Record], tabled: float) -> Pins:
-    """Bisect for the least current of `pulse` that opens a FET; the pins as it does so."""
-    lowest, highest = (factor * tabled for factor in _SEARCH_SPAN)
-    low, high, found = lowest, highest, None
+def bisect(acts: Callable[[float], object], tabled: float) -> float | None:
+    """The least value at which the chip `acts`. None if it does at every value tried, or none."""
+    low, high = lowest, highest = [factor * tabled for factor in _SEARCH_SPAN]
     for _ in range(_HALVINGS):
         middle = math.sqrt(low * high)
-        if pins := pulse(middle).turned(fet, False):
-            high, found = middle, pins
-        else:
-            low = middle
-    if found is None or low == lowest:
+        low, high = (low, middle) if acts(middle) else (middle, high)
+    return None if low == lowest or high == highest else high
+
+
+def least_to_open(fet: str, pulse: Callable[[float], Record], tabled: float) -> Pins:
+    """Bisect for the least current of `pulse` that opens a FET; the pins as it does so."""
+    least = bisect(lambda amps: pulse(amps).turned(fet, False), tabled)
+    if least is None:
+        lowest, highest = (factor * tabled for factor in _SEARCH_SPAN)
         raise NoReading(
-            f"the {fet} FET opened at {'every' if found else 'no'} current from "
-            f"{lowest:.3g} A to {highest:.3g} A"
+            f"the {fet} FET opened at {'every' if pulse(tabled).turned(fet, False) else 'no'} "
+            f"current from {lowest:.3g} A to {highest:.3g} A"
         )
+    found = pulse(least).opened(fet)
     if not (found.charge_on or found.discharge_on):
         raise NoReading("the test pulse overheated the switch")
     return found

@@ -8,8 +8,10 @@ import math
 import re
 
 from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.parameters import SHORT_SPAN, WAKE_LEVEL
 from xbtwin_rtl.part import Corner, Part
+from xbtwin_rtl.rows import ACROSS_MAKERS
 
 from .bench import Bench, NoReading, Pins, Record, least_to_open
 
@@ -28,17 +30,17 @@ COLD, HOT = -60.0, 300.0
 def tabled(part: Part, name: str, corner: Corner) -> float:
     """The table's figure in that corner's column, or else its typical one."""
     row = part.rows[name]
-    limit = getattr(row, corner) if row.source == "datasheet" else None
+    limit = getattr(row, corner) if row.source == "datasheet" or row.note == ACROSS_MAKERS else None
     value = row.typ if limit is None else limit
     assert value is not None
     return value
 
 
-def _volts(value: float) -> str:
+def volts(value: float) -> str:
     return format_si(value, "V", 3)
 
 
-def _ramp(*levels: float, start: float = WAIT) -> list[tuple[float, float]]:
+def ramp(*levels: float, start: float = WAIT) -> list[tuple[float, float]]:
     return [(start + index * RAMP, level) for index, level in enumerate(levels)]
 
 
@@ -48,6 +50,7 @@ class Procedures:
     def __init__(self, bench: Bench, part: Part, corner: Corner) -> None:
         self._apply, self._rows = bench.apply, part.rows
         self._sheet = sheet = {name: tabled(part, name, corner) for name in part.rows}
+        self._has = options_of(sheet)
         # Supplies for rows that state none: healthy, overcharged and overdischarged.
         usual = sheet["v_dr"] < 3.6 < sheet["v_cl"]
         self._normal = 3.6 if usual else (sheet["v_dr"] + sheet["v_cl"]) / 2
@@ -64,7 +67,7 @@ class Procedures:
     # Voltage thresholds: slow ramps.
 
     def _overcharge(self) -> Record:
-        return self._apply(_ramp(self._normal, self._high, self._sheet["v_dr"]), WAIT + 2 * RAMP)
+        return self._apply(ramp(self._normal, self._high, self._sheet["v_dr"]), WAIT + 2 * RAMP)
 
     def v_cu(self) -> Reading:
         return self._overcharge().opened("charge").vdd, "VDD rising"
@@ -73,7 +76,7 @@ class Procedures:
         return self._overcharge().closed("charge").vdd, "VDD falling, no load"
 
     def _overdischarge(self) -> Record:
-        return self._apply(_ramp(self._normal, self._low, self._normal), WAIT + 2 * RAMP)
+        return self._apply(ramp(self._normal, self._low, self._normal), WAIT + 2 * RAMP)
 
     def v_dl(self) -> Reading:
         return self._overdischarge().opened("discharge").vdd, "VDD falling"
@@ -81,14 +84,14 @@ class Procedures:
     def self_recovery(self) -> Reading:
         record = self._overdischarge()
         record.opened("discharge")
-        condition = f"VDD from {_volts(self._low)} to {_volts(self._normal)}, no charger"
+        condition = f"VDD from {volts(self._low)} to {volts(self._normal)}, no charger"
         return record.last.discharge_on, condition
 
     def v_dr(self) -> Reading:
         # Enough to wake the chip, but not to pull VM negative, which would release it at v_dl.
         wake = {"voltage": WAKE_LEVEL + 0.1, "current": 1e-3, "on": WAIT}
-        release = self._apply(_ramp(self._low, self._normal, start=2 * WAIT), RAMP, charger=[wake])
-        return release.closed("discharge").vdd, f"VDD rising, pack at {_volts(WAKE_LEVEL + 0.1)}"
+        release = self._apply(ramp(self._low, self._normal, start=2 * WAIT), RAMP, charger=[wake])
+        return release.closed("discharge").vdd, f"VDD rising, pack at {volts(WAKE_LEVEL + 0.1)}"
 
     # Current thresholds: bisection with single pulses, each on a cold chip.
 
@@ -103,28 +106,34 @@ class Procedures:
     def _search(self, vdd: float, amps: float, width: float) -> tuple[Pins, str]:
         fet, sign = ("discharge", 1) if amps > 0 else ("charge", -1)
         pins = least_to_open(fet, lambda size: self._pulse(vdd, sign * size, width), abs(amps))
-        return pins, f"VDD = {_volts(vdd)}, {format_si(width, 's', 3)} pulses"
+        return pins, f"VDD = {volts(vdd)}, {format_si(width, 's', 3)} pulses"
+
+    def _overcurrent(self, name: str) -> tuple[Pins, str]:
+        return self._search(self._vdd(name), self._sheet["i_iov1"], 3 * self._sheet["t_iov"])
 
     def i_iov1(self) -> Reading:
-        width = 3 * self._sheet["t_iov"]
-        pins, condition = self._search(self._vdd("i_iov1"), self._sheet["i_iov1"], width)
+        pins, condition = self._overcurrent("i_iov1")
         return pins.current, condition
 
-    def _short(self, name: str, vdd: float) -> Reading:
+    def _short(self, name: str, vdd: float) -> tuple[Pins, str]:
         # Well past the short delay, and well within the other two.
         slower = min(self._sheet["t_iov"], self._sheet["t_dl"])
         width = math.sqrt(self._sheet["t_short"] * slower)
-        pins, condition = self._search(vdd, self._sheet[name], width)
-        return pins.current, condition
+        amps = self._sheet[name] / (self._sheet["r_on"] if name == "v_short" else 1)
+        return self._search(vdd, amps, width)
 
     def i_short(self) -> Reading:
-        return self._short("i_short", self._vdd("i_short"))
+        pins, condition = self._short("i_short", self._vdd("i_short"))
+        return pins.current, condition
 
     def i_short_low(self) -> Reading:
-        return self._short("i_short_low", self._vdd("i_short_low", SHORT_SPAN[0]))
+        pins, condition = self._short("i_short_low", self._vdd("i_short_low", SHORT_SPAN[0]))
+        return pins.current, condition
 
     def _abnormal_charge(self, name: str) -> tuple[Pins, str]:
-        amps = self._sheet["v_cha"] / self._sheet["r_on"]
+        amps = (
+            self._sheet["v_choc" if self._has["separate_choc"] else "v_cha"] / self._sheet["r_on"]
+        )
         return self._search(self._vdd(name), amps, 3 * self._sheet["t_choc"])
 
     def i_choc(self) -> Reading:
@@ -148,7 +157,7 @@ class Procedures:
         # The pull-down charges this capacitor, so VM and the load current sink over minutes.
         vdd, fading = self._vdd(name), {"capacitance": 0.01, "esr": 100}
         pins = self._apply(vdd, RAMP, load=[self._trip(), fading]).closed("discharge")
-        return pins, f"VDD = {_volts(vdd)}, load fading after a short"
+        return pins, f"VDD = {volts(vdd)}, load fading after a short"
 
     def i_rov1(self) -> Reading:
         pins, condition = self._release("i_rov1")
@@ -162,17 +171,17 @@ class Procedures:
 
     def i_ope(self) -> Reading:
         vdd = self._vdd("i_ope")
-        return self._apply(vdd, WAIT, bypass=[{}]).supply_current, f"VDD = {_volts(vdd)}, VM = 0 V"
+        return self._apply(vdd, WAIT, bypass=[{}]).supply_current, f"VDD = {volts(vdd)}, VM = 0 V"
 
     def i_pdn(self) -> Reading:
         vdd = self._vdd("i_pdn", self._low)
-        return self._apply(vdd, WAIT).supply_current, f"VDD = {_volts(vdd)}, VM floating"
+        return self._apply(vdd, WAIT).supply_current, f"VDD = {volts(vdd)}, VM floating"
 
     def r_on(self) -> Reading:
         vdd = self._vdd("r_on")
         amps = self._stated("r_on", "# A", self._sheet["i_iov1"] / 2)
         last = self._pulse(vdd, amps, STEP).last
-        return _ohms(last.vm, last.current), f"VDD = {_volts(vdd)}, {format_si(amps, 'A', 3)}"
+        return _ohms(last.vm, last.current), f"VDD = {volts(vdd)}, {format_si(amps, 'A', 3)}"
 
     def r_vmd(self) -> Reading:
         # A floating VM carries no current, so it is held. Over v_dl, only locked has the pull-up.
@@ -181,11 +190,15 @@ class Procedures:
         locked = vdd > self._sheet["v_dl"]
         record = self._apply(vdd, 2 * WAIT, locked=locked, charger=[{**hold, "on": WAIT}])
         last = record.last
-        condition = f"VDD = {_volts(vdd)}, VM = {_volts(vm)}" + ", at first connection" * locked
+        condition = f"VDD = {volts(vdd)}, VM = {volts(vm)}" + ", at first connection" * locked
         return _ohms(last.vdd - last.vm, -last.current), condition
 
     def r_vms(self) -> Reading:
-        vdd, vm = self._vdd("r_vms"), self._stated("r_vms", "VM = # V", 1.0)
+        vm = self._stated("r_vms", "VM = # V", 1.0)
+        pins, condition = self._pulled_down(self._vdd("r_vms"), vm)
+        return _ohms(pins.vm, pins.current), condition
+
+    def _pulled_down(self, vdd: float, vm: float) -> tuple[Pins, str]:
         trip = self._trip()
         # Under v_dl the pull-down lasts only until the overdischarge delay has run.
         since, hold = trip["off"], self._sheet["t_dl"] / 2
@@ -197,8 +210,8 @@ class Procedures:
             record = self._apply(supply, since + hold, load=loads, charger=[stop])
             record.opened("discharge")
             if record.turned("discharge", True) is None:
-                condition = f"VDD = {_volts(vdd)}, VM = {_volts(vm)}, just after a short"
-                return _ohms(record.last.vm, record.last.current), condition
+                condition = f"VDD = {volts(vdd)}, VM = {volts(vm)}, just after a short"
+                return record.last, condition
             vm += 0.1  # that level releases the latch: try the next
         raise NoReading("no VM held the discharge FET off")
 
@@ -207,14 +220,14 @@ class Procedures:
         amps = self._stated("v_diode", "# mA", 40) / 1e3
         charger = {"voltage": vdd + 2, "current": amps, "on": WAIT}
         last = self._apply(vdd, 2 * WAIT, charger=[charger]).last
-        condition = f"VDD = {_volts(vdd)}, charging at {format_si(amps, 'A')}, less the r_on drop"
+        condition = f"VDD = {volts(vdd)}, charging at {format_si(amps, 'A')}, less the r_on drop"
         return -last.vm + last.current * self.r_on()[0], condition
 
     # Delays: steps.
 
     def _voltage_step(self, fet: str, vdd: float) -> Reading:
         record = self._apply([(STEP, self._normal), (STEP, vdd)], WAIT)
-        return record.opened(fet).time - STEP, f"VDD {_volts(self._normal)} to {_volts(vdd)}"
+        return record.opened(fet).time - STEP, f"VDD {volts(self._normal)} to {volts(vdd)}"
 
     def t_cu(self) -> Reading:
         return self._voltage_step("charge", self._high)
@@ -228,7 +241,7 @@ class Procedures:
         opened = record.opened("discharge" if amps > 0 else "charge")
         if not (opened.charge_on or opened.discharge_on):
             raise NoReading("the test pulse overheated the switch")
-        return opened.time - STEP, f"VDD = {_volts(vdd)}, step to {format_si(abs(amps), 'A', 3)}"
+        return opened.time - STEP, f"VDD = {volts(vdd)}, step to {format_si(abs(amps), 'A', 3)}"
 
     def t_iov(self) -> Reading:
         return self._current_step("t_iov", 1.2 * self.i_iov1()[0])
@@ -242,13 +255,13 @@ class Procedures:
     def t_release(self) -> Reading:
         vdd, trip = self._vdd("t_release"), self._trip()
         record = self._apply(vdd, WAIT, load=[trip], bypass=[{"on": trip["off"]}])
-        condition = f"VDD = {_volts(vdd)}, VM to 0 V after a short"
+        condition = f"VDD = {volts(vdd)}, VM to 0 V after a short"
         return record.closed("discharge").time - trip["off"], condition
 
     # Temperatures: the oven, so slow that the junction follows it.
 
     def _oven(self, amps: float = 0.0) -> Record:
-        ambient = _ramp(COLD, HOT, COLD, start=0)
+        ambient = ramp(COLD, HOT, COLD, start=0)
         duration = RAMP if amps else 2 * RAMP
         return self._apply(self._normal, duration, ambient=ambient, load=[{"current": amps}])
 

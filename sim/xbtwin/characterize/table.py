@@ -7,14 +7,17 @@ from typing import get_args
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError, suggest
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.parameters import PARAMETERS
 from xbtwin_rtl.part import Corner, Part
+from xbtwin_rtl.rows import ACROSS_MAKERS
 
 from ..engines import Engine, open_engine
 from ..progress import announce, listening
 from ..scenario.partfile import find_part
-from .bench import Bench, NoReading
-from .procedures import Procedures, tabled
+from .bench import Bench, NoEffect, NoReading
+from .external import AllProcedures
+from .procedures import tabled
 
 #: How close a measurement must be, by unit; the rest must be within `_SHARE`. A delay must be
 #: under one clock out, so that a timer that is off by one fails.
@@ -60,20 +63,31 @@ def characterize(
         return characterize(part, corner, engine=opened, override=override)
 
 
+def _is_specified(part: Part, name: str) -> bool:
+    """A row with only one limit has an assumed typical value, and is measured all the same."""
+    row, barred = part.rows[name], options_of(part.values())["zero_volt_barred"]
+    if name == ("v_0cha" if barred else "v_0inh"):
+        return False
+    one_limit = name == "i_pdn" or (
+        name.startswith("v_0") and (row.min is None) != (row.max is None)
+    )
+    return row.source == "datasheet" or row.note == ACROSS_MAKERS or one_limit
+
+
 def _measure(part: Part, corner: Corner, bench: Bench) -> Iterator[Measurement]:
-    procedures = Procedures(bench, part, corner)
-    # A row that tables only a maximum has an assumed typical value, and is measured all the same.
-    rows = {
-        name: row for name, row in part.rows.items() if row.source == "datasheet" or name == "i_pdn"
-    }
+    procedures, log = AllProcedures(bench, part, corner), logging.getLogger("xbtwin")
+    rows = {name: row for name, row in part.rows.items() if _is_specified(part, name)}
     for done, (name, row) in enumerate(rows.items()):
         if not hasattr(procedures, name):
-            logging.getLogger("xbtwin").warning("%s: the bench cannot measure %s", part.name, name)
+            log.warning("%s: the bench cannot measure %s", part.name, name)
             continue
         announce(f"Measuring the {part.name}", done / len(rows))
         try:
             with listening(None):  # each short run would restart the progress bar
                 measured, condition = getattr(procedures, name)()
+        except NoEffect as reason:
+            log.warning("%s: the bench cannot measure %s, as %s", part.name, name, reason)
+            continue
         except NoReading as failure:
             measured, condition = None, str(failure)
         expected = tabled(part, name, corner)

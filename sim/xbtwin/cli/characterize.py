@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from xbtwin_rtl.catalogue import PARTS
+from xbtwin_rtl.catalogue import PARTS, group
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
@@ -19,7 +19,9 @@ _HEADINGS = ("name", "min", "typ", "max", "measured", "result", "condition")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("part", nargs="?", help="a part's name or a part file (default: all ten)")
+    parser.add_argument(
+        "part", nargs="?", help="a part, a part file, a family or catalogue (default: XYSEMI)"
+    )
     parser.add_argument(
         "--corner",
         choices=("min", "typ", "max"),
@@ -33,7 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ..scenario.partfile import find_part
 
-    parts = list(PARTS.values()) if args.part is None else [find_part(args.part)]
+    word = args.part or "XYSEMI"
+    parts = group(word, next(iter(PARTS.values()))) or [find_part(word)]
     from ..characterize import characterize
 
     with (

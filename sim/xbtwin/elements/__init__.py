@@ -13,6 +13,7 @@ from .base import Element
 from .bypass import Bypass
 from .cell import Cell
 from .charger import Charger
+from .fets import Fets
 from .load import Load
 from .motor import MAX_MOTORS, Motor
 from .protector import Protector
@@ -23,6 +24,7 @@ class Elements(Table):
 
     cell: Cell
     protector: Protector = Field(default_factory=Protector)
+    switch: Fets = Field(default_factory=Fets)
     load: Annotated[tuple[Load, ...], Field(max_length=limits.MAX_LOADS)] = ()
     motor: Annotated[tuple[Motor, ...], Field(max_length=MAX_MOTORS)] = ()
     charger: Annotated[tuple[Charger, ...], Field(max_length=limits.MAX_CHARGERS)] = ()

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated
 
-from xbtwin_rtl.comparators import comparators
+from xbtwin_rtl import comparators as rtl
 from xbtwin_rtl.parameters import HYSTERESIS
 from xbtwin_rtl.ports import INPUT_BIT
 
@@ -40,15 +40,24 @@ class Comparators:
     rows: Annotated[list[Comparator], len(INPUT_BIT)]
 
 
-def build_comparators(net: Netlist, values: Mapping[str, float]) -> None:
-    rows = []
-    for name, each in comparators(values).items():
-        if each.signal != "switch":  # which the switch senses itself
-            level = each.level + (_TIE if each.sense in (">", "<=") else -_TIE)
-            bits = (INPUT_BIT[name], 0) if each.sense[0] == ">" else (0, INPUT_BIT[name])
-            rows.append((_SIGNALS[each.signal], level, each.hysteresis, *bits, False))
+def tied(comparator: rtl.Comparator) -> float:
+    """Its level, for a test of "above"."""
+    return comparator.level + (_TIE if comparator.sense in (">", "<=") else -_TIE)
+
+
+def bits(name: str, comparator: rtl.Comparator) -> tuple[int, int]:
+    """The input word's bits for a signal above the level, and for one below."""
+    return (INPUT_BIT[name], 0) if comparator.sense[0] == ">" else (0, INPUT_BIT[name])
+
+
+def build_comparators(net: Netlist, v_min: float, table: Mapping[str, rtl.Comparator]) -> None:
+    rows = [
+        (_SIGNALS[each.signal], tied(each), each.hysteresis, *bits(name, each), False)
+        for name, each in table.items()
+        if each.signal != "switch"  # which the switch senses itself
+    ]
     record = net.device("comparators", sense, stage=Stage.SENSE)
-    record["v_min"], record["count"], record["rows"][: len(rows)] = values["v_min"], len(rows), rows
+    record["v_min"], record["count"], record["rows"][: len(rows)] = v_min, len(rows), rows
 
 
 @compiled

@@ -1,10 +1,12 @@
 """The protector's pins: its supply through R1 and C1, and its pull resistors (rules A2 and A4)."""
 
+import math
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
+from xbtwin_rtl.comparators import comparators
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.parameters import HYSTERESIS, PARAMETERS
 from xbtwin_rtl.part import Corner
@@ -18,7 +20,10 @@ from .base import Element, Pack
 from .comparators import build_comparators
 from .current import FADE_VOLTAGE
 from .switch import build_switch
+from .vm_pin import build_pin_comparators, build_sink, on_pin
 
+#: For a part whose datasheet advises none.
+USUAL_CIRCUIT = {"r1": 100.0, "c1": 100e-9, "r2": 1e3}
 # Stand-ins for a part that is left out, which keep every equation finite.
 _LEAST_R1, _LEAST_C1 = 1e-3, 1e-12
 _PULL_UP, _PULL_DOWN = OUTPUT_BIT["pull_up"], OUTPUT_BIT["pull_down"]
@@ -53,13 +58,20 @@ _OVERRIDE_SCHEMA = {
 _Override = Annotated[dict[str, float], reading(_read_override, _OVERRIDE_SCHEMA)]
 
 
+def _advised(key: str) -> Any:
+    """A default that depends on the part, and so has no place in the schema."""
+    return Field(default_factory=lambda: USUAL_CIRCUIT[key])
+
+
 class Protector(Element):
     """The chip's surroundings, and which chip of the batch it is."""
 
-    r1: Ohms = 100.0
-    """The resistor from the cell to VDD."""
-    c1: Annotated[float, reading(ranged("F", 0, 1))] = 100e-9
-    """The capacitor from VDD to GND."""
+    r1: Ohms = _advised("r1")
+    """The resistor from the cell to VDD. By default as the datasheet advises, or 100 Ω."""
+    c1: Annotated[float, reading(ranged("F", 0, 1))] = _advised("c1")
+    """The capacitor from VDD to GND. By default as the datasheet advises, or 100 nF."""
+    r2: Ohms = _advised("r2")
+    """With external FETs: the resistor from P− to the VM pin. By default as advised, or 1 kΩ."""
     first_connection: Annotated[str, one_of("active", "locked")] = "active"
     """Start "active", or "locked" as a cell just connected may."""
     corner: Annotated[Corner, one_of("min", "typ", "max")] = "typ"
@@ -71,11 +83,19 @@ class Protector(Element):
         r1 = max(self.r1, _LEAST_R1)
         net.plug("r1", branch=R1, resistance=r1)
         net.circuit["network"]["capacitance"][VDD_NODE] = max(self.c1, _LEAST_C1)
-        record = net.device(name, linearise)
-        for key in Pins.__annotations__:
-            record[key] = pack.values[key]
-        build_switch(net, pack.values)
-        build_comparators(net, pack.values)
+        values, external = pack.values, pack.values.get("external_fets")
+        record, r2 = net.device(name, linearise), self.r2 if external else 0.0
+        record["i_ope"], record["i_pdn"] = values["i_ope"], values["i_pdn"]
+        record["r_vmd"], record["r_vms"] = values["r_vmd"] + r2, values.get("r_vms", math.inf) + r2
+        if "i_vms" in values:
+            build_sink(net, values["i_vms"], r2)
+        if not external:
+            build_switch(net, values)
+        table = comparators(values)
+        if r2:
+            behind_r2 = {key: table.pop(key) for key in list(table) if on_pin(key, table[key])}
+            build_pin_comparators(net, values, r2, behind_r2)
+        build_comparators(net, values["v_min"], table)
         self._settle(net, pack, r1)
 
     def _settle(self, net: Netlist, pack: Pack, r1: float) -> None:
@@ -95,6 +115,7 @@ class Protector(Element):
 class Pins:
     i_ope: float
     i_pdn: float
+    #: With R2. A current sink leaves `r_vms` infinite.
     r_vmd: float
     r_vms: float
 

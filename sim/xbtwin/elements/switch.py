@@ -17,7 +17,7 @@ from .comparators import at_least
 from .drive import Drive, discharge_share, discharging, fully_driven
 
 #: Through a FET that is off, while VM is negative (rule A3).
-_LEAKAGE = 1 / 10e6
+LEAKAGE = 1 / 10e6
 #: The clamp of rule A9 follows VDD in steps of this many volts.
 _CLAMP_STEP = 0.25e-3
 _CHARGE_EN, _DISCHARGE_EN = OUTPUT_BIT["charge_en"], OUTPUT_BIT["discharge_en"]
@@ -98,11 +98,11 @@ def _piece(c: Circuit, switch: Switch, charge_on: bool, discharge_on: bool) -> t
         confine(c, VM, 0.0, drop if discharge_on else math.inf)
         return 0.0, 0.0
 
-    c.network.conductance[SWITCH] += _LEAKAGE
+    c.network.conductance[SWITCH] += LEAKAGE
     open_vm = vm_voltage(c, c.voltage, c.sources)
     drop = 0.0 if discharge_on else switch.v_diode
     if clamped and open_vm <= -drop:
-        drop = _clamp_drop(c, switch, drop)
+        drop = clamp_drop(c, switch.v_0cha, drop)
     if not charge_on or open_vm > -drop:
         confine(c, VM, -drop if charge_on else -math.inf, 0.0)
         return 0.0, 0.0
@@ -111,9 +111,9 @@ def _piece(c: Circuit, switch: Switch, charge_on: bool, discharge_on: bool) -> t
 
 
 @compiled
-def _clamp_drop(c: Circuit, switch: Switch, drop: float) -> float:
+def clamp_drop(c: Circuit, v_0cha: float, drop: float) -> float:
     """Rule A9: the charge FET adds to `drop` whatever keeps VDD − VM at `v_0cha`."""
-    knee, step = switch.v_0cha - drop, _CLAMP_STEP * c.tolerance
+    knee, step = v_0cha - drop, _CLAMP_STEP * c.tolerance
     if not above(c, VDD, knee):
         steps = math.floor((knee - c.start.signals[VDD]) / step) + 1
         approximate(c, VDD, knee - steps * step, knee - (steps - 1) * step)

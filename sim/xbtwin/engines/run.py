@@ -21,7 +21,7 @@ from ..solver.circuit import NEVER
 from ..solver.kernel import run_kernel
 from ..solver.netlist import Netlist, ticks
 from ..solver.observe import ROW
-from ..vocabulary import STATE_CODES, TIMED_TRIPS
+from ..vocabulary import STATE_CODES, timed_comparators
 from . import loop
 from .base import Clocking, Engine
 from .history import clocking
@@ -31,7 +31,6 @@ TRACE_ROWS = 100_000
 _LEAST_TRACE_ROWS = 100
 #: Enough edges for a design with input synchronisers to reset, or to settle.
 _SETTLING_EDGES = 8
-_LIMITS = [INPUT_BIT[comparator] for _, comparator in TIMED_TRIPS.values()]
 _BOTH_ON = OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
 
 
@@ -97,7 +96,8 @@ class Run:
         observer["since"], observer["until"], observer["capacity"] = since, until, trace_rows
         observer["rows"] = self._rows.ctypes.data
         observer["still_air"] = not isinstance(scenario.spec.ambient, tuple)
-        observer["limits"][: len(_LIMITS)], observer["armed"] = _LIMITS, _BOTH_ON
+        timed = [INPUT_BIT.get(name, 0) for name in timed_comparators(scenario.values)]
+        observer["limits"][: len(timed)], observer["armed"] = timed, _BOTH_ON
 
         at_rest = _AT_REST[scenario.spec.protector.first_connection]
         self._preamble: Clocking = ((loop.RESET | at_rest, _SETTLING_EDGES),)

@@ -18,6 +18,7 @@ from .. import limits
 from ..captures import Capture, read_capture
 from ..elements.load import Drawing
 from ..fields import read_toml, validate
+from .board import board_notes, check_board, mounted, with_advised_circuit
 from .cellfile import with_cell_model
 from .curve import extended, find_curve, soc_at, voltage_at
 from .doubts import doubts
@@ -44,6 +45,7 @@ class Scenario:
     #: The file's path, for messages.
     name: str
     spec: Spec
+    #: With the limits for this ambient, and the rows of any external FETs.
     part: Part
     #: The chip's parameters, after the corner and the overrides.
     values: Mapping[str, float]
@@ -58,6 +60,8 @@ class Scenario:
     profiles: Mapping[str, Capture] = field(repr=False)
     #: What was decided while reading the curve's file.
     curve_notes: tuple[str, ...] = field(repr=False)
+    #: `part` as the catalogue or its file has it.
+    chip: Part = field(repr=False)
 
     @classmethod
     def from_dict(
@@ -68,8 +72,9 @@ class Scenario:
 
     def with_part(self, part: str | Part) -> "Scenario":
         """This scenario on another part: a name, the path of a part file, or a `Part`."""
-        part = find_part(part) if isinstance(part, str) else part
-        return replace(self, part=part, values=_values(self.name, self.spec, part))
+        chip = find_part(part) if isinstance(part, str) else part
+        spec, part, values = _on_board(self.name, self.spec, chip)
+        return replace(self, spec=spec, part=part, values=values, chip=chip)
 
     def with_override(self, override: Mapping[str, float]) -> "Scenario":
         """This scenario with further parameter overrides, in SI units."""
@@ -104,7 +109,7 @@ class Scenario:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should check, then how the files were read."""
-        warnings = list(doubts(self.spec, self.data))
+        warnings = [*doubts(self.spec, self.data), *board_notes(self.spec, self.chip)]
         notes = [f"cell.ocv: {note}" for note in self.curve_notes]
         for path, capture in self.profiles.items():
             coarse = capture.coarseness_warning(self.values["t_short"], self.values["t_iov"])
@@ -162,9 +167,11 @@ def _replaced(data: Any, path: list[str], value: object) -> Any:
     return items
 
 
-def _values(name: str, spec: Spec, part: Part) -> dict[str, float]:
+def _on_board(name: str, spec: Spec, chip: Part) -> tuple[Spec, Part, dict[str, float]]:
     with _blaming(name, "protector.override."):
-        return part.values(spec.protector.corner, spec.protector.override)
+        part = mounted(spec, chip)
+        values = part.values(spec.protector.corner, spec.protector.override)
+    return with_advised_circuit(spec, chip), part, values
 
 
 def _resolve(
@@ -174,7 +181,10 @@ def _resolve(
     spec = validate(Spec, data, name)
     with _blaming(name, "part: "):
         same_part = previous and previous.spec.part == spec.part
-        part = previous.part if previous and same_part else find_part(spec.part, base)
+        chip = previous.chip if previous and same_part else find_part(spec.part, base)
+    if not same_part:
+        with _blaming(name, ""):
+            check_board(spec, chip)
 
     with _blaming(name, "cell.model: "):
         spec = with_cell_model(spec, base, previous.spec if previous else None)
@@ -199,8 +209,8 @@ def _resolve(
                 captures[path] = read_capture(base / load.profile, **load.options)
 
     _check_work(name, spec, captures)
-    values = _values(name, spec, part)
-    return Scenario(name, spec, part, values, text, data, base, curve, captures, notes)
+    spec, part, values = _on_board(name, spec, chip)
+    return Scenario(name, spec, part, values, text, data, base, curve, captures, notes, chip)
 
 
 def _loads(spec: Spec) -> dict[str, Drawing]:
