@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The size and speed of the exported core, as Markdown tables. Needs the `dev` extra."""
 
 import json
@@ -14,8 +15,10 @@ from xbtwin_rtl.yowasp import run_tool
 MOST_CELLS, LEAST_FMAX = 200, 48.0
 #: For a 200 kHz tick, at any clock.
 MOST_TICKED_CELLS = 170
-#: Every part at the clock for which the cell limit is set, and one at three others.
+#: Every XySemi part at the clock for which the cell limits are set, and one at three others.
 BUILDS = [(part, 200e3) for part in PARTS] + [("XB3306D", hz) for hz in (32_768, 12e6, 48e6)]
+#: One of each other family. Their delays are longer, so the limits are not for them.
+BUILDS += [(part, 200e3) for part in ("DW01A-G", "BQ29700", "AP9101C-AN")]
 _TICK = {"tick": 200e3}
 #: Of the XB3306D: the flags, the clock and the arguments.
 FORMS = [
@@ -84,11 +87,12 @@ def parts_table(folder: Path) -> bool:
     ok = True
     for (clock, *_), parts in groups.items():
         verilog = _verilog(Protector(parts[0], clock))
-        size, ticked = measure(verilog, folder), ""
-        ok &= size.fmax >= LEAST_FMAX and (clock > 200e3 or size.cells <= MOST_CELLS)
+        size, other = measure(verilog, folder), parts[0] not in PARTS
+        ticked: int | str = ""
+        ok &= size.fmax >= LEAST_FMAX and (clock > 200e3 or size.cells <= MOST_CELLS or other)
         if clock <= 200e3:
             ticked = measure(_verilog(Protector(parts[0], 500e6, tick=clock)), folder).cells
-            ok &= ticked <= MOST_TICKED_CELLS
+            ok &= ticked <= MOST_TICKED_CELLS or other
         print(
             f"| {', '.join(parts)} | {format_si(clock, 'Hz', 5)} | {size.cells} | {ticked} "
             f"| {size.flip_flops} | {size.fmax:.1f} MHz | {generic_gates(verilog, folder)} |",

@@ -16,13 +16,15 @@ from xbtwin.cli.parts import families as family_rows
 from xbtwin.examples import examples
 from xbtwin.reports.terminal import render
 from xbtwin.scenario.spec import json_schema
-from xbtwin_rtl import CATALOGUE, PARTS
+from xbtwin_rtl import CATALOGUE, PARTS, Adc, Wishbone
 from xbtwin_rtl.catalogue import FAMILIES
+from xbtwin_rtl.export.software import register_table
 from xbtwin_rtl.formal.properties import PROPERTIES
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.options import OPTIONS, options_of
 from xbtwin_rtl.parameters import PARAMETERS
 from xbtwin_rtl.rows import ACROSS_MAKERS
+from xbtwin_rtl.soc.plan import Plan
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -187,10 +189,14 @@ def evidence():
     return _table(("Rule", "Conformance tests", "Proofs", "Other tests, in `tests/`"), rows)
 
 
+def registers():
+    return register_table(Plan(PARTS["XB3306D"], 125e6, 200e3, Adc(), Wishbone()).registers)
+
+
 TABLES = {
     each.__name__: each for each in (demo, parts, parameters, assumed, keys, public, evidence)
 }
-TABLES |= {"limits": size_limits, "families": families, "options": options}
+TABLES |= {"limits": size_limits, "families": families, "options": options, "registers": registers}
 
 
 def regenerated(path):

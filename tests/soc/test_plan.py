@@ -85,6 +85,7 @@ def test_limits_given_at_export_replace_the_datasheets(export):
         ([*ADC, "--adc-rate", "10kHz"], "limits of 50 µs to 180 µs"),
         ([*ADC, "--adc-rate", "200MHz"], "more than one sample in each cycle"),
         ([*ADC, "--vdd-scale", "3.3V"], "3.3 V is too small for vdd_above_cu"),
+        ([*ADC, "--vm-scale", "2.5mV"], "not the size of one code"),
         ([*ADC, "--vm-scale", "2V"], "2 V is too small for pack_awake"),
         ([*ADC, "--temp-scale", "125"], "125 °C is too small for temp_above_trip"),
         ([*TICKED, "--short-pin"], "Add --inputs adc"),

@@ -134,4 +134,5 @@ async def software_tightens_a_limit_and_locks_it(dut):
     await board.write("CONTROL", board.map["CONTROL_LOCK_MASK"])
     await board.write("T_DL", 2**31 - 1)
     ((seconds, state),) = await board.run(sagging, until_trip=True)
-    assert state == "overdischarge" and delay.min <= seconds <= 1.01 * delay.min
+    quickest = delay.min or delay.typ  # with no limit in the datasheet, the setting stays
+    assert state == "overdischarge" and quickest <= seconds <= 1.01 * quickest

@@ -53,8 +53,15 @@ class Adc:
                     f"ADC {name}: {value!r} is out of range. Give a whole number from {least} to "
                     f"{most}."
                 )
-        for name in ("rate", "vdd_scale", "vm_scale", "temp_scale"):
-            require_positive(f"ADC {name}", getattr(self, name), f"{getattr(Adc, name):g}")
+        require_positive("ADC rate", self.rate, "100e3")
+        for name in ("vdd_scale", "vm_scale", "temp_scale"):
+            scale, usual = getattr(self, name), getattr(Adc, name)
+            require_positive(f"ADC {name}", scale, f"{usual:g}")
+            if not usual / 100 <= scale <= usual * 100:
+                raise InputError(
+                    f"ADC {name}: {scale:g} is out of range. Give the full scale, such as "
+                    f"{usual:g}, and not the size of one code."
+                )
 
 
 @dataclass(frozen=True)
