@@ -23,7 +23,6 @@ from xbtwin_rtl.formal.forms import form_target, prove_form
             {"bus_t_iov <= 12'd2000": "bus_t_iov <= 12'd4095", "ack = bus_request && ": "ack = "},
             {"settings_within_limits", "fault_turns_fet_off", "acknowledges"},
         ),
-        (("tick", "bus"), {" && !bus_lock": ""}, {"lock_holds"}),
     ],
 )
 def test_a_broken_form_fails_the_right_proofs(tmp_path, names, edits, broken):

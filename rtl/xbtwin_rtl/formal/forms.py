@@ -40,7 +40,7 @@ class FormTarget(NamedTuple):
     title: str
     verilog: str
     plain: str
-    rules: Target
+    rules: Target | None
     netlist: str
     macros: Mapping[str, object]
     #: The inner nets of the export that the properties read.
@@ -56,10 +56,10 @@ def plain_twin(protector: Protector) -> Protector:
 
 
 def default_forms() -> list[FormTarget]:
-    """The tick alone, and every option together."""
+    """The tick alone, and every option together. `default_targets` has their plain twin."""
     ticked = Protector("XB3306D", 125e6, tick=200e3)
     full = Protector("XB3306D", 125e6, tick=200e3, reset="async", inputs=Adc(), bus=Wishbone())
-    return [form_target(ticked), form_target(full)]
+    return [form_target(each)._replace(rules=None) for each in (ticked, full)]
 
 
 def form_title(protector: Protector) -> str:
@@ -125,8 +125,9 @@ def prove_form(target: FormTarget, folder: Path) -> Outcome:
 
 def verify_form(target: FormTarget, folder: Path) -> Outcome:
     """Prove the rules on the plain twin, the assertions, and that the Verilog is the design."""
-    verdicts = dict(prove(target.rules, folder.with_name(f"{folder.name}-plain")).verdicts)
-    verdicts |= prove_form(target, folder).verdicts
+    verdicts = dict(prove_form(target, folder).verdicts)
+    if target.rules:
+        verdicts |= prove(target.rules, folder.with_name(f"{folder.name}-plain")).verdicts
     same = equals_netlist(target.netlist, target.verilog, MODULE, folder)
     verdicts[EQUALS_AMARANTH.name] = "proved" if same else "not inductive"
     return Outcome(target.title, verdicts)

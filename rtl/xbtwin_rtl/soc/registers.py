@@ -20,7 +20,7 @@ _FIRST_SAMPLE, _FIRST_DELAY, _FIRST_LEVEL = 0x14, 0x20, 0x40
 
 #: Each event, in the order of its bit, with its code in `CAUSE` and its meaning. If several begin
 #: on one edge, the first of them here is the cause.
-EVENTS: dict[str, tuple[State, str]] = {
+EVENTS = {
     "samples_lost": (State.UNPOWERED, "The samples stopped"),
     "over_temperature": (State.OVER_TEMPERATURE, "Over-temperature turned both FETs off"),
     "short_circuit": (State.SHORT_CIRCUIT, "A short circuit turned the discharge FET off"),
