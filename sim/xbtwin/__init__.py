@@ -9,7 +9,9 @@ if TYPE_CHECKING:
 
     from .engines import open_engine
     from .results.events import Event
-    from .results.result import Finding, Result, Trace
+    from .results.outlook import Remedy
+    from .results.records import Finding
+    from .results.result import Result, Trace
     from .scenario.scenario import Scenario, load_scenario
     from .simulation import simulate
 
@@ -17,6 +19,7 @@ __all__ = [
     "Event",
     "Finding",
     "InputError",
+    "Remedy",
     "Result",
     "Scenario",
     "ToolError",
@@ -33,7 +36,9 @@ __getattr__ = on_demand(
         "xbtwin_rtl.errors": ("InputError", "ToolError", "XbtwinError"),
         ".engines": ("open_engine",),
         ".results.events": ("Event",),
-        ".results.result": ("Finding", "Result", "Trace"),
+        ".results.outlook": ("Remedy",),
+        ".results.records": ("Finding",),
+        ".results.result": ("Result", "Trace"),
         ".scenario.scenario": ("Scenario", "load_scenario"),
         ".simulation": ("simulate",),
     },

@@ -26,12 +26,16 @@ FINDING_CODES = (
     "hiccup",
     "logic_brownout",
     "load_brownout",
+    "restarting",
     "abs_max",
     "package_power",
     "fet_overheat",
     "fet_rating",
     "reverse_charger",
     "reverse_cell",
+    "cell_overvoltage",
+    "cell_charge_rate",
+    "cell_cold_charge",
 )
 
 

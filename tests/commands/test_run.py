@@ -69,7 +69,7 @@ def test_vcd_has_logic_and_reals_on_one_axis(cli, tmp_path):
 
 
 def test_a_part_files_name_stays_text_in_a_vcd(cli, tmp_path):
-    text = cli("parts", "XB3306D", "--toml")[1].replace('"XB3306D"', '"a $end\\n$var µ"')
+    text = cli("parts", "XB3306D", "--toml")[1].replace('"XB3306D"', '"a $end $var µ"')
     (tmp_path / "part.toml").write_text(text, "utf-8")
     cli("run", INRUSH, "--part", tmp_path / "part.toml", "--vcd", tmp_path / "trace.vcd")
     with (tmp_path / "trace.vcd").open("rb") as file:

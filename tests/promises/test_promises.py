@@ -13,7 +13,7 @@ STORED = Path(__file__).with_name("format1")
 
 #: Each public name, and for a function its parameters: positional, then `*`, then keyword.
 NAMES = {
-    "xbtwin": "Event Finding InputError Result Scenario ToolError Trace XbtwinError "
+    "xbtwin": "Event Finding InputError Remedy Result Scenario ToolError Trace XbtwinError "
     "load_scenario(path) open_engine(name,*,simulator,port) "
     "simulate(scenario,*,part,engine,skip,trace_rows,tolerance)",
     "xbtwin.bench": "Bench Binding Report conformance_tests(part,binding,rules,*,tests) "

@@ -62,7 +62,7 @@ def test_the_page_holds_the_whole_answer(cli, tmp_path):
     path = examples()["inrush"]
     assert cli("run", path, "--report", tmp_path / "a é.html")[0] == 0
     page = Page(tmp_path / "a é.html")
-    assert "XB3306D trips on short_circuit at 10.075 ms" in page.text["h1"]
+    assert "after 10.075 ms: the XB3306D trips on short_circuit" in page.text["h1"]
     assert "latched_off" in page.text["p"]
     time, state, fets, why, rule = page.tables["events"][-1]
     assert (time, state, fets, rule) == ("10.075 ms", "short_circuit", "discharge off", "D2")

@@ -69,7 +69,9 @@ def run(args: argparse.Namespace) -> int:
 def _print(args: argparse.Namespace, result: "Result") -> None:
     if args.json:
         print_json(result.to_dict())
-        for line in (*result.notes, *result.unmet):
+        from ..reports.summary import NO_RERUNS
+
+        for line in (*result.notes, *[NO_RERUNS] * (result.depends_on is None), *result.unmet):
             notice(f"{args.scenario}: {line}")
     else:
         from ..reports.terminal import render

@@ -99,6 +99,8 @@ def _print(result: "Sweep", scenario: "Scenario", parts: Iterable[str]) -> None:
         print_wrapped(["", *paragraphs])
         if block:
             print(f"\n{block}")
+    print_list("Runtime, until a load first loses power", text.runtimes(result))
+    print_list("First connection", text.first_connections(result))
     print_list("Assumed spreads", text.assumptions(result))
     print_list("Notes", result.notes)
 

@@ -27,7 +27,8 @@ from ..solver.circuit import GROUND, SOC, Circuit
 from ..solver.jit import FLOAT, array_at
 from ..solver.netlist import Netlist
 from ..solver.window import confine
-from .base import Element, Pack
+from .base import Pack
+from .cell_limits import CellLimits
 from .cell_model import CURVE_SCHEMA, Capacity, CellModel, read_celsius, read_curve
 from .cell_tables import build_tables
 from .ramp import Line, fill_line, follow_ramp
@@ -63,7 +64,7 @@ def _read_model(value: object) -> str | CellModel:
     return value
 
 
-class Cell(Element):
+class Cell(CellLimits):
     """The cell, or without `capacity` or `model` a bench supply."""
 
     model: Annotated[str | CellModel, reading(_read_model, _MODEL_SCHEMA)] | None = None
@@ -150,6 +151,11 @@ class Cell(Element):
         """Its model as it was read, before any key overrode it."""
         return self._original
 
+    def temperatures(self, ambient: float | Points) -> Points:
+        """Its temperature against time."""
+        ramp = ambient if self.temperature is None else self.temperature
+        return ramp if isinstance(ramp, tuple) else ((0.0, ramp),)
+
     @property
     def assumed(self) -> bool:
         """Whether its model is another cell's, scaled."""
@@ -177,6 +183,7 @@ class Cell(Element):
             net.plug(
                 f"{name}.rc.{index}", branch=net.branch(node, GROUND), resistance=rc.resistance
             )
+        self.watch(net, pack)
 
 
 class Store:

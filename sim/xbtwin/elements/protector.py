@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from xbtwin_rtl.comparators import comparators
 from xbtwin_rtl.errors import InputError, suggest
@@ -74,10 +74,23 @@ class Protector(Element):
     """With external FETs: the resistor from P− to the VM pin. By default as advised, or 1 kΩ."""
     first_connection: Annotated[str, one_of("active", "locked")] = "active"
     """Start "active", or "locked" as a cell just connected may."""
+    start: Annotated[str, one_of("normal", "locked", "overdischarge", "overcharge")] | None = None
+    """The state that the pack is found in: "normal", "locked", "overdischarge" or "overcharge"."""
     corner: Annotated[Corner, one_of("min", "typ", "max")] = "typ"
     """Take every tabled limit from the "min", "typ" or "max" column."""
     override: _Override = Field(default={})
     """Parameter values, which may leave the datasheet's range."""
+
+    @model_validator(mode="after")
+    def _one_start(self) -> Self:
+        if self.first_connection == "locked" and self.start not in (None, "locked"):
+            raise FieldError("start", 'first_connection is "locked". Keep one of the two.')
+        return self
+
+    @property
+    def initial(self) -> str:
+        """The state that the core is driven to before the run."""
+        return self.start or ("locked" if self.first_connection == "locked" else "normal")
 
     def build(self, net: Netlist, name: str, pack: Pack) -> None:
         r1 = max(self.r1, _LEAST_R1)
@@ -107,9 +120,9 @@ class Protector(Element):
             vdd = emf / (1 + (series + r1) * current / FADE_VOLTAGE)
         terminal = emf - (emf - vdd) * series / (series + r1)
         circuit["supplied"] = supplied = vdd >= pack.values["v_min"] + HYSTERESIS
-        locked = supplied and self.first_connection == "locked"
+        off = supplied and self.initial in ("locked", "overdischarge")
         circuit["voltage"][VDD_NODE] = vdd
-        circuit["voltage"][PACK_NODE] = terminal - vdd if locked else terminal
+        circuit["voltage"][PACK_NODE] = terminal - vdd if off else terminal
 
 
 class Pins:

@@ -12,8 +12,10 @@ from xbtwin_rtl.ports import CAUSE_MASK, IDLE_BIT, INPUT_BIT, OUTPUT_BIT, REPLY_
 from xbtwin_rtl.settings import settings_of
 
 from .. import limits
+from ..advice import Adviser
 from ..elements.ramp import build_ambient
 from ..progress import announce
+from ..results.causes import state_name
 from ..results.collect import Recording, collect
 from ..results.result import Result
 from ..scenario.scenario import Scenario
@@ -23,26 +25,15 @@ from ..solver.netlist import Netlist, ticks
 from ..solver.observe import ROW
 from ..vocabulary import STATE_CODES, timed_comparators
 from . import loop
-from .base import Clocking, Engine
+from .base import Engine
 from .history import clocking
+from .moment import Moment
+from .start import start_clocking
 
 #: The default length of a trace. `solver.observe` says how a longer run is thinned to it.
 TRACE_ROWS = 100_000
 _LEAST_TRACE_ROWS = 100
-#: Enough edges for a design with input synchronisers to reset, or to settle.
-_SETTLING_EDGES = 8
 _BOTH_ON = OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
-
-
-def _inputs(*names: str) -> int:
-    return sum(INPUT_BIT[name] for name in (*names, "vdd_above_dr", "temp_below_release"))
-
-
-#: What the comparators of a healthy pack show, which takes a core from reset to its first state.
-_AT_REST = {
-    "active": _inputs("vdd_below_cl", "vm_below_rlv", "pack_awake", "pack_above_0cha"),
-    "locked": _inputs("vdd_below_cl", "vm_above_iov", "vm_above_pd"),
-}
 
 
 class Run:
@@ -99,10 +90,8 @@ class Run:
         timed = [INPUT_BIT.get(name, 0) for name in timed_comparators(scenario.values)]
         observer["limits"][: len(timed)], observer["armed"] = timed, _BOTH_ON
 
-        at_rest = _AT_REST[scenario.spec.protector.first_connection]
-        self._preamble: Clocking = ((loop.RESET | at_rest, _SETTLING_EDGES),)
-        if state["circuit"]["supplied"]:
-            self._preamble += ((at_rest, _SETTLING_EDGES),)
+        initial, supplied = scenario.spec.protector.initial, bool(state["circuit"]["supplied"])
+        self._preamble = start_clocking(initial, supplied, self.settings)
         self._from_reset = self._preamble
 
     def continued(
@@ -137,6 +126,16 @@ class Run:
     def time(self) -> float:
         """How far the run has come, in seconds."""
         return int(self._loop["circuit"]["tick"]) / 1e9
+
+    @property
+    def steps(self) -> int:
+        return int(self._loop["steps"])
+
+    @property
+    def last_event(self) -> tuple[float, str]:
+        """Its time and state."""
+        last = next(events[-1] for events in reversed(self._events) if len(events))
+        return float(last["tick"] / 1e9 + last["fraction"]), state_name(int(last["outputs"]))
 
     @property
     def cut_short(self) -> bool:
@@ -199,7 +198,7 @@ class Run:
         recording = Recording(
             np.concatenate(self._events), rows, state, self._net.records, self._net.restarts()
         )
-        return collect(self.scenario, engine, recording)
+        return collect(self.scenario, engine, recording, Adviser(Moment(self)))
 
     def _now(self) -> str:
         return format_si(self.time, "s")

@@ -36,7 +36,8 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> None:
         timeline=summary.timeline(result),
         headroom=headroom(result),
         near_misses=summary.near_misses(result),
-        assumptions=[summary.assumption(result, name) for name in result.assumptions],
+        assumptions=summary.assumptions(result),
+        first_connection=result.adviser.first_connection().text,
         source=_source(result.scenario),
         colours=STATE_COLOURS,
     )

@@ -6,14 +6,19 @@ from xbtwin_rtl.parameters import PARAMETERS
 
 from ..results.caveats import running_delay
 from ..results.events import Event, volts
-from ..results.findings import still_cycling
 from ..results.result import Result
+from ..results.verdict import latched, still_cycling
 from ..scenario.cell_range import scaling
 from ..vocabulary import TIMED_TRIPS
 
 #: A timeline longer than this keeps its start, its end and the first event of each kind.
 _LONGEST_TIMELINE = 30
 _HEAD, _TAIL = 8, 4
+_RATINGS = {"abs_max", "package_power", "fet_overheat", "fet_rating"}
+NO_RERUNS = (
+    "This run or engine is too slow to repeat at the ends of the assumed ranges. "
+    "`xbtwin sweep` tries them."
+)
 
 
 def format_time(seconds: float, span: float | None = None) -> str:
@@ -29,37 +34,72 @@ def format_time(seconds: float, span: float | None = None) -> str:
 
 
 def verdict(result: Result) -> str:
-    """The answer in one sentence: whether it trips, and how it ends."""
+    """The answer in one sentence: how long the load ran, what stopped it, and how it ends."""
+    stop, unpowered = result.loads
+    chip = f"{result.part} {_chip(result)}"
+    if stop and stop.by_lockout:
+        restarts = (each.message for each in result.observed if each.code == "restarting")
+        then = "starts again" if stop.running else "is off at the end"
+        then = "keeps restarting" if any(m.startswith(f"{stop.load} ") for m in restarts) else then
+        return (
+            f"The load runs for {duration(stop.time)}, until {stop.load} stops at its own "
+            f"undervoltage lockout, and {then}; the {chip}."
+        )
+    if stop:
+        return f"The load loses power after {duration(stop.time)}: the {chip}."
+    if unpowered:
+        return f"The load ({', '.join(unpowered)}) gets no power from the cell: the {chip}."
+    return f"The {chip}."
+
+
+def duration(seconds: float) -> str:
+    """Hours suit a battery's life for longer than they suit other times."""
+    if 2 * 3600 <= seconds < 100 * 3600:
+        return f"{seconds / 3600:.3g} h"
+    return format_si(seconds, "s", 5 if seconds < 120 else 4)
+
+
+def _chip(result: Result) -> str:
+    """Whether the chip trips, and how it ends."""
 
     def when(event: int) -> str:
-        return format_si(float(result.events.times[event]), "s", 5)
+        time = float(result.events.times[event])
+        return "" if time == result.runtime else f" at {duration(time)}"
 
-    codes = {finding.code for finding in result.findings}
+    codes = {finding.code for finding in result.observed}
     kinds, interruptions = list(dict.fromkeys(result.trips)), result.events.interruptions
     if kinds:
-        story = f"trips on {kinds[0]} at {when(interruptions[kinds[0]][0])}"
-        story += "".join(f", then on {kind}" for kind in kinds[1:])
-        story += ", repeatedly" * ("hiccup" in codes)
+        text = f"trips on {kinds[0]}{when(interruptions[kinds[0]][0])}"
+        text += "".join(f", then on {kind}" for kind in kinds[1:])
+        text += ", repeatedly" * ("hiccup" in codes)
     elif "unpowered" in interruptions:
-        story = f"loses its supply at {when(interruptions['unpowered'][0])} without tripping"
+        text = f"loses its supply{when(interruptions['unpowered'][0])} without tripping"
     else:
-        story = "does not trip"
-    story += ", loses its supply" * (bool(kinds) and "unpowered" in interruptions)
+        text = "does not trip"
+    text += ", loses its supply" * (bool(kinds) and "unpowered" in interruptions)
     if (start := result.events[0].state) != "normal":
-        story = f"starts {start}, {story}"
-    if still_cycling(result.events, result.scenario.spec.duration):
-        story += ", and is still cycling at the end"
+        text = f"starts {_in(start)}, {text}"
+    if still_cycling(result):
+        text += ", and is still cycling at the end"
+    elif latched(result):
+        text += f", and does not come back by itself from {result.final.state}"
     elif result.final.state != "normal":
-        verb, state = "is left" if "latched_off" in codes else "ends", result.final.state
-        story += f", and {verb} {'' if state in ('locked', 'unpowered') else 'in '}{state}"
+        wait = format_si(result.outlook.back or 0.0, "s", 3)
+        text += f", ends {_in(result.final.state)}, and comes back by itself {wait} later"
     elif len(result.events) > 1:
-        story += f", and {'comes back to' if start == 'normal' else 'reaches'} normal"
-        story += f" at {when(-1)}"
+        text += f", and {'comes back to' if start == 'normal' else 'reaches'} normal{when(-1)}"
     if limit := running_delay(result.final, result.scenario.values):
-        story += f", but ends past its {limit} limit"
-    story += ", but a load browns out" * ("load_brownout" in codes)
-    story += "; a rating is exceeded" * bool(codes & {"abs_max", "package_power"})
-    return f"The {result.part} {story}."
+        text += f", but ends past its {limit} limit"
+    stop = result.loads.first_stop
+    if "load_brownout" in codes and stop and not stop.by_lockout:
+        text += ", but a load browns out"
+    text += "; a rating is exceeded" * bool(codes & _RATINGS)
+    text += "; the cell is outside its limits" * any(code.startswith("cell_") for code in codes)
+    return text
+
+
+def _in(state: str) -> str:
+    return state if state in ("locked", "unpowered") else f"in {state}"
 
 
 def timeline(result: Result) -> list[Event | int]:
@@ -115,13 +155,32 @@ def near_misses(result: Result) -> list[str]:
     return [text for _, text in sorted(found, reverse=True)]
 
 
-def assumption(result: Result, name: str) -> str:
-    """One assumed value, with its range and its basis."""
-    if name == "cell.model":
-        return scaling(result.scenario.spec.cell)
-    row, unit = result.scenario.part.rows[name], PARAMETERS[name].unit
-    value = result.scenario.values[name]
-    text = f"{name} = {format_si(value, unit) if unit else str(bool(value)).lower()}"
-    if row.min is not None and row.max is not None:
-        text += f" (could be {format_si(row.min, unit)} to {format_si(row.max, unit)})"
-    return f"{text}: {row.note}" if row.note else text
+def assumptions(result: Result) -> list[str]:
+    """The assumed values that the result rests on. Those that change the verdict come first."""
+    depends = result.depends_on or ()
+    lines = []
+    for name in dict.fromkeys((*(each.name for each in depends), *result.assumptions)):
+        if name == "cell.model":
+            lines.append(scaling(result.scenario.spec.cell))
+            continue
+        row = result.scenario.part.rows[name]
+        text = f"{name} = {parameter(name, result.scenario.values[name])}"
+        if row.min is not None and row.max is not None:
+            text += f" (could be {parameter(name, row.min)} to {parameter(name, row.max)})"
+        text += f": {row.note}" * bool(row.note)
+        for each in depends:
+            if each.name == name:
+                text += (
+                    f". With {parameter(name, each.value)}, the verdict changes: it {each.outcome}"
+                )
+        lines.append(text)
+    if result.depends_on is None:
+        lines.append(NO_RERUNS)
+    elif not depends and set(result.assumptions) - {"cell.model"}:
+        lines.append("The verdict is the same at each end of each of the chip's assumed ranges.")
+    return lines
+
+
+def parameter(name: str, value: float) -> str:
+    unit = PARAMETERS[name].unit
+    return format_si(value, unit) if unit else str(bool(value)).lower()

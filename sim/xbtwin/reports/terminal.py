@@ -48,11 +48,10 @@ def render(result: Result, width: int = 100) -> str:
     if result.recovery and not any(finding.code == "latched_off" for finding in result.findings):
         lines += wrap(result.recovery)
 
-    assumed = [summary.assumption(result, name) for name in result.assumptions]
     for heading, items in (
         ("Findings", [f"{finding.code}: {finding.message}" for finding in result.findings]),
         ("Near misses", summary.near_misses(result)),
-        ("This rests on values that the datasheet does not give", assumed),
+        ("This rests on values that the datasheet does not give", summary.assumptions(result)),
         ("Notes", result.notes),
         ("Expectation not met", result.unmet),
     ):

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator, Mapping
 from ..scenario.curve import voltage_at
 from ..scenario.scenario import Scenario
 from .events import volts
-from .result import Final
+from .records import Final
 
 
 def running_delay(final: Final, values: Mapping[str, float]) -> str | None:
     """The limit that a pack in the normal state is past as the run ends, if any."""
     past = {
-        "overcurrent": final.vm >= values["i_iov1"] * values["r_on"],
+        "overcurrent": final.vm >= values["v_iov"],
         "overcharge": final.vdd > values["v_cu"],
         "overdischarge": final.vdd < values["v_dl"],
         "charge_overcurrent": final.vm < values["v_cha"],

@@ -11,15 +11,17 @@ from xbtwin_rtl.parameters import KNOWN_SUPPLY, PARAMETERS
 
 from ..scenario.cell_range import range_notes
 from ..scenario.scenario import Scenario
-from ..scenario.spec import Expect
 from ..solver.circuit import OBSERVED_NAMES
 from ..vocabulary import TIMED_TRIPS
 from . import findings
-from .causes import BROWNOUT, START_UNPOWERED, state_name
+from .causes import state_name
 from .caveats import caveats
+from .cell_care import care_notes, cell_findings
 from .events import Events
-from .recovery import recovery
-from .result import Extreme, Final, Result, Trace
+from .loads import follow_loads
+from .outlook import Adviser
+from .records import Extreme, Final
+from .result import Result, Trace
 
 #: A result rests on `r_on_rise` once rule A13 has added this share of the overcurrent level to VM.
 _NOTABLE_DROP = 0.01
@@ -35,23 +37,24 @@ class Recording(NamedTuple):
     restarts: Mapping[str, Any]
 
 
-def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
+def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Adviser) -> Result:
     circuit, observer = recording.loop["circuit"], recording.loop["observer"]
     events, end = Events(recording.events, scenario.values), int(circuit["tick"]) / 1e9
     state, is_cell = state_name(int(events.outputs[-1])), scenario.curve is not None
     signals = dict(zip(OBSERVED_NAMES, circuit["right"]["signals"].tolist(), strict=False))
     del signals["pack"]
     final = Final(state, soc=float(circuit["soc"]) if is_cell else None, **signals)
-    advice = None if final.state == "normal" else recovery(scenario, final, events[-1])
 
     columns = (observer[key].tolist() for key in ("lowest", "highest", "lowest_at", "highest_at"))
     extremes = dict(zip(OBSERVED_NAMES, map(Extreme, *columns), strict=True))
     found = sorted(
         (
             *findings.polarity_findings(scenario, end),
-            *findings.trip_findings(scenario, events, advice, end),
+            *findings.trip_findings(scenario, events),
             *findings.load_findings(scenario, recording.elements, end),
+            *findings.restart_findings(recording.restarts, events),
             *findings.rating_findings(scenario, extremes, observer, end),
+            *cell_findings(scenario, extremes["vdd"], recording.elements),
         ),
         key=lambda finding: finding.time,
     )
@@ -59,11 +62,11 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
     every_trip = (cause.trip for causes in events.causes for cause in causes if cause.trip)
     trips = tuple(trip for trip, _ in groupby(every_trip))
     distinct = {cause for causes in set(events.causes) for cause in causes}
-    expect, codes = scenario.spec.expect, {each.code for each in found}
-    unmet = tuple(_unmet(expect, trips, final, codes)) if expect else ()
-    rested_on = {name for each in (*distinct, advice) if each for name in each.rests_on}
-    overcurrent_level = scenario.values["v_iov"]
-    if recording.elements["switch"]["most_added_drop"] > _NOTABLE_DROP * overcurrent_level:
+    codes = {each.code for each in found}
+    rested_on = {name for each in distinct for name in each.rests_on}
+    if not scenario.spec.cell.reversed:
+        rested_on.update(_behind_release(final, scenario.values))
+    if recording.elements["switch"]["most_added_drop"] > _NOTABLE_DROP * scenario.values["v_iov"]:
         rested_on.add("r_on_rise")
     least_soc = float(observer["least_soc"])
     notes = list(caveats(scenario, final, codes, least_soc))
@@ -77,17 +80,16 @@ def collect(scenario: Scenario, engine: str, recording: Recording) -> Result:
         events=events,
         trips=trips,
         final=final,
-        recovery=advice.text if advice else None,
-        findings=tuple(found),
+        observed=tuple(found),
+        loads=follow_loads(scenario, events, recording.elements, end),
         assumptions=_assumed(scenario, rested_on | set(_near_misses(scenario, extremes)))
         + ("cell.model",) * scenario.spec.cell.assumed,
-        notes=(*notes, *scenario.notes),
+        notes=(*notes, *care_notes(scenario, events, end), *scenario.notes),
         past_limit=_past_limit(observer),
         extremes=extremes,
-        unmet=unmet,
-        passed=not unmet if expect else not (trips or distinct & {BROWNOUT, START_UNPOWERED}),
         trace=_trace(recording.rows, is_cell, float(observer["thinned_from"])),
         scenario=scenario,
+        adviser=adviser,
     )
 
 
@@ -120,20 +122,18 @@ def _assumed(scenario: Scenario, names: set[str]) -> tuple[str, ...]:
     )
 
 
-def _unmet(expect: Expect, trips: tuple[str, ...], final: Final, codes: set[str]) -> Iterator[str]:
-    def listed(names: tuple[str, ...]) -> str:
-        return ", ".join(names[:12]) + (", ..." if len(names) > 12 else "") or "none"
-
-    if expect.trips is not None and tuple(trip for trip, _ in groupby(expect.trips)) != trips:
-        yield f"expect.trips: expected {listed(expect.trips)}; got {listed(trips)}"
-    if expect.final_state not in (None, final.state):
-        yield f"expect.final_state: expected {expect.final_state}; got {final.state}"
-    for code in expect.findings or ():
-        if code not in codes:
-            yield f"expect.findings: expected {code}; it was not found"
-    for code in expect.no_findings or ():
-        if code in codes:
-            yield f"expect.no_findings: expected no {code}; it was found"
+def _behind_release(final: Final, values: Mapping[str, float]) -> tuple[str, ...]:
+    """The parameters that decide what brings a pack back from where it ended."""
+    if final.state == "charge_overcurrent":
+        return ("v_cha",)
+    low = final.vdd < values["v_dl"]
+    empty = final.state in ("overdischarge", "power_down") or (final.state == "locked" and low)
+    if final.state in ("zero_volt_charge", "unpowered") or (empty and final.vdd < values["v_low"]):
+        return "v_low", "v_diode"
+    if not empty:
+        return ()
+    asleep = final.state == "power_down" and final.vdd >= values["v_dr"]
+    return "self_recovery", *(["v_diode"] if low else [] if asleep else ["v_cha"])
 
 
 def _trace(rows: Any, is_cell: bool, thinned_from: float) -> Trace:

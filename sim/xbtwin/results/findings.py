@@ -12,8 +12,8 @@ from xbtwin_rtl.parameters import RATINGS
 from ..scenario.scenario import Scenario
 from .causes import START_UNPOWERED
 from .events import Events, volts
-from .recovery import Advice
-from .result import Extreme, Finding
+from .loads import connected_loads, never_started
+from .records import Extreme, Finding
 
 #: A protection that trips this often is hiccuping.
 HICCUP_TRIPS = 3
@@ -21,11 +21,11 @@ HICCUP_TRIPS = 3
 _LOADED = 1e-3
 
 
-def _seconds(value: float) -> str:
+def seconds(value: float) -> str:
     return format_si(value, "s", 5)
 
 
-def _hiccups(events: Events) -> dict[str, Any]:
+def hiccups(events: Events) -> dict[str, Any]:
     """The times of each protection that trips again and again."""
     return {
         trip: events.times[where]
@@ -34,28 +34,10 @@ def _hiccups(events: Events) -> dict[str, Any]:
     }
 
 
-def _ongoing(times: Any, end: float) -> bool:
-    return bool(end - times[-1] < 1.5 * np.diff(times[-3:]).max())
-
-
-def still_cycling(events: Events, end: float) -> bool:
-    """Whether a hiccup's next trip is not yet overdue as the run ends."""
-    return any(_ongoing(times, end) for times in _hiccups(events).values())
-
-
-def trip_findings(
-    scenario: Scenario, events: Events, advice: Advice | None, end: float
-) -> Iterator[Finding]:
-    """`hiccup`, `latched_off` and `logic_brownout`."""
-    for trip, times in _hiccups(events).items():
-        ending = " It is still cycling as the run ends." * _ongoing(times, end)
-        yield Finding("hiccup", float(times[0]), _hiccup(trip, times) + ending)
-
-    if advice and not (advice.under_way or still_cycling(events, end)):
-        since = float(events.times[_last_time_on(events)])
-        what = "Charging is blocked" if events[-1].discharge_on else "The pack is off"
-        message = f"{what} from {_seconds(since)} to the end. {advice.text}"
-        yield Finding("latched_off", since, message)
+def trip_findings(scenario: Scenario, events: Events) -> Iterator[Finding]:
+    """`hiccup` and `logic_brownout`."""
+    for trip, times in hiccups(events).items():
+        yield Finding("hiccup", float(times[0]), _hiccup(trip, times))
 
     v_min = volts(scenario.values["v_min"])
     if brownouts := events.interruptions.get("unpowered"):
@@ -63,22 +45,24 @@ def trip_findings(
         message = f"The logic's supply fell under {v_min} {_count(len(brownouts))}, resetting it."
         if first.current > _LOADED and scenario.spec.cell.resistance:
             message += (
-                f" At {_seconds(first.time)}, the load dragged the cell down before a protection "
+                f" At {seconds(first.time)}, the load dragged the cell down before a protection "
                 "could act. A larger R1 × C1, "
-                f"now {_seconds(protector.r1 * protector.c1)}, may hold VDD up for long enough."
+                f"now {seconds(protector.r1 * protector.c1)}, may hold VDD up for long enough."
             )
         yield Finding("logic_brownout", first.time, message)
-    elif events.causes[0] == (START_UNPOWERED,) and not scenario.spec.cell.reversed:
-        yield Finding("logic_brownout", 0.0, f"The cell starts too flat for the {v_min} logic.")
+    elif events.causes[0] == (START_UNPOWERED,):
+        message = f"The cell starts too flat for the {v_min} logic."
+        if not scenario.spec.cell.reversed and inserted_at(scenario, events) is None:
+            yield Finding("logic_brownout", 0.0, message)
 
 
-def _last_time_on(events: Events) -> int:
-    """The index of the event that began the final spell with a FET off."""
-    index = len(events) - 1
-    fet = "charge_on" if events[index].discharge_on else "discharge_on"
-    while index > 0 and not getattr(events[index - 1], fet):
-        index -= 1
-    return index
+def inserted_at(scenario: Scenario, events: Events) -> float | None:
+    """When a supply that starts at 0 V, and so stands for no cell at all, powers the chip."""
+    ramp = scenario.spec.cell.voltage
+    if not isinstance(ramp, tuple) or ramp[0][1] > 0 or len(events) < 2:
+        return None
+    time = float(events.times[1])
+    return time if np.interp(time, *np.transpose(ramp)) >= scenario.values["v_min"] else None
 
 
 def _count(times: int) -> str:
@@ -88,30 +72,44 @@ def _count(times: int) -> str:
 def _hiccup(trip: str, times: Any) -> str:
     periods = np.diff(times)
     message = (
-        f"{trip} trips {len(times):,} times from {_seconds(times[0])} to {_seconds(times[-1])}, "
-        f"with a period of {_seconds(float(np.median(periods)))}"
+        f"{trip} trips {len(times):,} times from {seconds(times[0])} to {seconds(times[-1])}, "
+        f"with a period of {seconds(float(np.median(periods)))}"
     )
     if not math.isclose(periods[0], periods[-1], rel_tol=0.2):
-        message += f" (at first {_seconds(periods[0])}, at last {_seconds(periods[-1])})"
+        message += f" (at first {seconds(periods[0])}, at last {seconds(periods[-1])})"
     return message + "."
 
 
 def load_findings(scenario: Scenario, elements: Any, end: float) -> Iterator[Finding]:
     """`load_brownout`: a load stopped on its own lockout, with the protector's FET still on."""
-    for index, load in enumerate(scenario.spec.load):
-        if load.uvlo is None or load.first_on >= end:
-            continue
-        record, (stop, start) = elements[f"load.{index}"]["gate"], map(volts, load.uvlo)
-        if count := int(record["brownouts"]):
-            yield Finding(
-                "load_brownout",
-                float(record["first_brownout"]),
-                f"load.{index} stopped {_count(count)} as the pack sagged under its {stop} "
-                "lockout. The discharge FET was on: this is the load's doing, not a trip.",
+    for name, load, gate in connected_loads(scenario, elements, end):
+        if gate is not None and (count := int(gate["brownouts"])):
+            first = float(gate["first_brownout"])
+            message = (
+                f"{name} stopped at {seconds(first)}, as the pack sagged under its "
+                f"{volts(gate['stop_voltage'])} lockout. The discharge FET was on: this is the "
+                "load's doing, not a trip."
             )
-        elif not (record["running"] or record["restarted"] or record["resume"]):
-            message = f"load.{index} never started: the pack did not reach its {start} start level."
+            message += f" It stopped {_count(count)} in all." * (count > 1)
+            yield Finding("load_brownout", first, message)
+        elif never_started(gate):
+            start = volts(gate["start_voltage"])
+            message = f"{name} never started: the pack did not reach its {start} start level."
             yield Finding("load_brownout", load.first_on, message)
+
+
+def restart_findings(restarts: Mapping[str, Any], events: Events) -> Iterator[Finding]:
+    """`restarting`: a load or charger that stops and starts by itself, again and again."""
+    # A load starts once at power-up and once after each trip. That is no cycle of its own.
+    usual = sum(map(len, events.interruptions.values()))
+    for name, record in restarts.items():
+        if (count := int(record["count"])) >= usual + HICCUP_TRIPS:
+            yield Finding(
+                "restarting",
+                float(record["first"] / 1e9),
+                f"{name} keeps restarting: {count:,} times by {seconds(record['latest'] / 1e9)}, "
+                f"with a period of {format_si(float(record['period']), 's', 3)} at the end.",
+            )
 
 
 def rating_findings(

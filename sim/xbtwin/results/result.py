@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,35 +12,11 @@ from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
 
 from ..scenario.scenario import Scenario
 from ..vocabulary import STATE_NAMES
+from . import verdict
 from .events import Event, Events
-
-
-@dataclass(frozen=True)
-class Final:
-    """The pack at the end of the run. A bench supply has no `soc`."""
-
-    state: str
-    vdd: float
-    vm: float
-    current: float
-    soc: float | None
-    temperature: float
-
-
-@dataclass(frozen=True)
-class Finding:
-    code: str
-    time: float
-    message: str
-
-
-class Extreme(NamedTuple):
-    """The lowest and highest value of a signal over the whole run, and when each came."""
-
-    min: float
-    max: float
-    min_time: float
-    max_time: float
+from .loads import Loads
+from .outlook import Advice, Adviser, Dependence, Outlook, Remedy
+from .records import Extreme, Final, Finding
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +59,7 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What `xbtwin.simulate` returns."""
+    """What `xbtwin.simulate` returns. What needs further runs is worked out on first use."""
 
     part: str
     engine: str
@@ -91,9 +68,9 @@ class Result:
     #: The protections that tripped, in order. Consecutive repeats count once.
     trips: tuple[str, ...]
     final: Final
-    #: What would bring the pack back to normal, if it did not end there.
-    recovery: str | None
-    findings: tuple[Finding, ...]
+    #: The findings that the run shows by itself.
+    observed: tuple[Finding, ...] = field(repr=False)
+    loads: Loads = field(repr=False)
     #: The assumed parameters that the events rested on.
     assumptions: tuple[str, ...]
     #: What the verdict would hide, doubts about the scenario, and how its files were read.
@@ -102,16 +79,55 @@ class Result:
     extremes: Mapping[str, Extreme] = field(repr=False)
     #: For each protection with a delay, the longest time past its limit with both FETs on.
     past_limit: Mapping[str, float] = field(repr=False)
-    #: A sentence for each way in which `[expect]` was not met.
-    unmet: tuple[str, ...]
-    #: It met its `[expect]` or, without one, nothing tripped and the logic never lost power.
-    passed: bool
     trace: Trace = field(repr=False)
     scenario: Scenario = field(repr=False)
+    adviser: Adviser = field(repr=False)
+
+    @property
+    def runtime(self) -> float | None:
+        """When a powered load first loses power, to the protector or to its own lockout."""
+        return self.loads.first_stop.time if self.loads.first_stop else None
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        return self.adviser.outlook(self)
+
+    @cached_property
+    def _advice(self) -> Advice:
+        return self.adviser.advice(self)
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        """For a pack that did not end in normal: each was simulated and worked. Safest first."""
+        return self._advice.remedies
+
+    @property
+    def recovery(self) -> str | None:
+        """The remedies in words, if the pack did not end in normal."""
+        return self._advice.text
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        return verdict.all_findings(self)
+
+    @cached_property
+    def depends_on(self) -> tuple[Dependence, ...] | None:
+        """The ends of assumed ranges that change the verdict. None if that is too slow to try."""
+        return self.adviser.depends_on(self)
+
+    @cached_property
+    def unmet(self) -> tuple[str, ...]:
+        """A sentence for each way in which `[expect]` was not met."""
+        return tuple(verdict.unmet(self))
+
+    @property
+    def passed(self) -> bool:
+        """It met its `[expect]`. Without one: no trip or brownout, and every load had power."""
+        return not (self.unmet if self.scenario.spec.expect else verdict.fault(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `xbtwin run --json` prints."""
-        keys = Event.__slots__
+        keys, depends = Event.__slots__, self.depends_on
         return {
             "format": 1,
             "part": self.part,
@@ -119,15 +135,22 @@ class Result:
             "events": [{key: _plain(getattr(event, key)) for key in keys} for event in self.events],
             "trips": list(self.trips),
             "final": asdict(self.final),
+            "runtime": self.runtime,
             "recovery": self.recovery,
+            "remedies": [_plain_record(remedy) for remedy in self.remedies],
             "findings": [asdict(finding) for finding in self.findings],
             "assumptions": list(self.assumptions),
+            "depends_on": None if depends is None else [asdict(each) for each in depends],
             "notes": list(self.notes),
             "extremes": {name: extreme._asdict() for name, extreme in self.extremes.items()},
             "past_limit": dict(self.past_limit),
             "unmet": list(self.unmet),
             "passed": self.passed,
         }
+
+
+def _plain_record(record: Remedy) -> dict[str, object]:
+    return {key: _plain(value) for key, value in vars(record).items()}
 
 
 def _plain(value: object) -> object:

@@ -1,7 +1,7 @@
 """The spans of a field over which a scenario passes: on one corner, or on every corner."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -29,7 +29,8 @@ class End(NamedTuple):
 Span = tuple[End, End]
 
 
-class _Fails(NamedTuple):
+@dataclass(frozen=True)
+class _Fails:
     """A job: whether one corner fails in a scenario."""
 
     corner: Corner

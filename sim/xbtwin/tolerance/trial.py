@@ -3,13 +3,16 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from xbtwin_rtl.errors import InputError
 
 from ..engines import Engine
 from ..engines.run import Run
 from ..results.caveats import overlooks_brownout
+from ..results.loads import connected_loads
+from ..results.outlook import FirstConnection
+from ..results.verdict import fault
 from ..scenario.scenario import Scenario
 from ..vocabulary import TRIPS
 from ..workers.runner import Runner
@@ -17,6 +20,8 @@ from ..workers.task import Captures
 
 #: How the failure of a run that could not be finished starts.
 UNFINISHED = "could not be run"
+#: How far a run that has failed is followed, only for its runtime.
+_MOST_STEPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -26,9 +31,11 @@ class Outcome:
     #: It could not be finished, which never counts as a pass. `failure` says why.
     error: bool = False
     events: int = field(default=0, compare=False)
+    runtime: float | None = field(default=None, compare=False)
 
 
-class Trial(NamedTuple):
+@dataclass(frozen=True)
+class Trial:
     """A job whose items are chips: the values of `names`."""
 
     scenario: Scenario
@@ -66,7 +73,7 @@ def criterion(scenario: Scenario) -> str:
     """What a pass means, in sentences."""
     expect = scenario.spec.expect
     if expect is None:
-        return "A run passes if nothing trips and the logic never browns out."
+        return "A run passes if nothing trips, the logic never browns out and each load is powered."
     wanted = ", ".join(
         f"{key} = {json.dumps(value)}" for key, value in vars(expect).items() if value is not None
     )
@@ -93,8 +100,20 @@ def _judge(scenario: Scenario, engine: Engine, most_events: int | None) -> Outco
         result = Run(scenario, trace_rows=0, most_events=most_events).finish(engine)
     for trip in result.trips:
         if trip in fatal:
-            return Outcome(f"trips on {trip}")
-    if result.passed or result.unmet:
-        return Outcome("; ".join(result.unmet), events=len(result.events))
-    assumed = " (v_min, the supply that it needs, is assumed)" * ("v_min" in result.assumptions)
-    return Outcome(f"the logic browns out{assumed}")
+            runtime = result.runtime
+            if runtime is None and most_events is None:
+                runtime = _later_stop(scenario, engine)
+            return Outcome(f"trips on {trip}", runtime=runtime)
+    failure = "; ".join(result.unmet) if expect else fault(result)
+    return Outcome(failure, events=len(result.events), runtime=result.runtime)
+
+
+def _later_stop(scenario: Scenario, engine: Engine) -> float | None:
+    """The runtime of a run that was ended by a trip which cut no load, as on overcharge."""
+    if not any(connected_loads(scenario, {}, scenario.spec.duration)):
+        return None
+    return Run(scenario, trace_rows=0, most_steps=_MOST_STEPS).finish(engine).runtime
+
+
+def first_connection(scenario: Scenario, engine: Engine) -> FirstConnection:
+    return Run(scenario, trace_rows=0, most_steps=1).finish(engine).adviser.first_connection()

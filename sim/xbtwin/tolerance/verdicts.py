@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from xbtwin_rtl.catalogue import PARTS
 from xbtwin_rtl.errors import InputError
 
+from ..results.outlook import FirstConnection
 from ..scenario.scenario import Scenario, as_scenario
 from ..workers.runner import Runner, open_runner
 from .search import Cause, Limit, Search
 from .space import Corner, corner_notes
 from .spreads import Spread
-from .trial import Outcome, criterion, run_chips
+from .trial import Outcome, criterion, first_connection, run_chips
 
 _MOST_SAMPLES = 1_000_000
 #: Combinations to explain, beyond the parameters that decide alone.
@@ -59,6 +60,17 @@ class PartSweep:
     #: The first corner is the typical part.
     corners: Runs = field(repr=False)
     samples: Runs = field(repr=False)
+    #: Of the typical part.
+    first_connection: FirstConnection = field(repr=False)
+
+    @property
+    def runtime(self) -> dict[str, float | None]:
+        """When a load first loses power: "min", "typical" and "max". None if it never does."""
+        outcomes = (*self.corners.outcomes, *self.samples.outcomes)
+        times = [each.runtime for each in outcomes if not each.error]
+        known = [time for time in times if time is not None]
+        longest = None if None in times else max(known)
+        return {"min": min(known, default=None), "typical": times[0], "max": longest}
 
     @property
     def fail_fraction(self) -> float | None:
@@ -92,6 +104,8 @@ class PartSweep:
             "failed_corners": int(self.corners.failed.sum()),
             "errors": len(self.errors),
             "typical_failure": self.typical_failure or None,
+            "runtime": self.runtime,
+            "left_locked": self.first_connection.left_locked,
             "deciding": self.deciding,
             "causes": [asdict(cause) for cause in self.causes],
             "turns_on": self.turns_on,
@@ -204,6 +218,7 @@ def _sweep_part(runner: Runner, scenario: Scenario, count: int, seed: int) -> Pa
         names=space.names,
         corners=Runs(np.array(list(search.tried)), list(search.tried.values())),
         samples=samples,
+        first_connection=first_connection(scenario, runner.engine),
     )
 
 

@@ -41,7 +41,7 @@ class Workers(Protocol):
 
 class Runner:
     def __init__(self, engine: Engine, workers: Workers | None = None, remedy: str = "") -> None:
-        self._engine, self._workers, self._remedy = engine, workers, remedy
+        self.engine, self._workers, self._remedy = engine, workers, remedy
         self._began = time.monotonic()
         #: The time of one item, by the type of its job.
         self._seconds: defaultdict[type, float] = defaultdict(float)
@@ -58,7 +58,7 @@ class Runner:
             self._report(done / len(items))
             began = time.perf_counter()
             with listening(None):
-                answers.append(job(items[done], captures, self._engine))
+                answers.append(job(items[done], captures, self.engine))
             self._seconds[type(job)] += (time.perf_counter() - began - seconds) / 4
         return answers
 

@@ -65,7 +65,7 @@ def _shares(axes: Axes, sweep: Sweep) -> None:
             axes.barh(row, 100 * share, 0.6, color=colour)
             axes.plot([100 * end for end in part.interval], [row, row], color="black", lw=1.2)
             words += f", {percent(share)}"
-        words += " (turns on assumed values)" * bool(part.turns_on)
+        words += " (depends on assumed values)" * bool(part.turns_on)
         place = axes.get_yaxis_transform()
         axes.text(1.01, row, words, color=colour, weight="bold", va="center", transform=place)
     axes.set_title(textwrap.fill(sweep.criterion, 110), size=9)

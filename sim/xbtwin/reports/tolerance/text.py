@@ -5,7 +5,6 @@ import shlex
 import tomllib
 from collections.abc import Iterator, Mapping
 
-from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import FLAGS, PARAMETERS
 
 from ...scenario.scenario import Scenario
@@ -14,6 +13,7 @@ from ...tolerance.margins import Case, Margin
 from ...tolerance.search import Cause
 from ...tolerance.spreads import SUPPLY_DOUBT, Spread
 from ...tolerance.verdicts import PartSweep, Sweep
+from ..summary import duration, parameter
 
 SWEEP_HEADINGS = ("part", "verdict", "samples failing", "95 % interval", "corners", "decided by")
 _MOST_CAUSES = 6
@@ -33,21 +33,17 @@ def percent(share: float) -> str:
     return f"{100 * share:.{digits}f} %"
 
 
-def _value(name: str, value: float) -> str:
-    unit = PARAMETERS[name].unit
-    return format_si(value, unit) if unit else str(bool(value)).lower()
-
-
 def _settings(cause: Cause) -> str:
     return ", ".join(
-        f"{name} = {_value(name, value)}{' (assumed)' * (name in cause.assumed)}"
+        f"{name} = {parameter(name, value)}{' (assumed)' * (name in cause.assumed)}"
         for name, value in cause.parameters.items()
     )
 
 
 def assumed_spread(name: str, spread: Spread) -> str:
     link = "or" if name in FLAGS else "to"
-    return f"{name}, {_value(name, spread.min)} {link} {_value(name, spread.max)}: {spread.basis}"
+    low, high = parameter(name, spread.min), parameter(name, spread.max)
+    return f"{name}, {low} {link} {high}: {spread.basis}"
 
 
 def sweep_rows(sweep: Sweep) -> Iterator[tuple[str, ...]]:
@@ -112,12 +108,33 @@ def _explain(part: PartSweep) -> Iterator[str]:
     if part.verdict == "marginal" and part.fail_fraction == 0:
         yield "  No sample failed, but a corner within the limits does."
     if part.turns_on:
-        yield f"  * The verdict turns on assumed values: {', '.join(part.turns_on)}."
+        yield f"  * The verdict depends on assumed values: {', '.join(part.turns_on)}."
         for name in part.turns_on:
             spread = part.spreads.get(name)
             yield f"    {assumed_spread(name, spread) if spread else SUPPLY_DOUBT}"
     if errors := part.errors:
         yield f"  Counted as failures: {len(errors):,} of the runs. The first {errors[0]}"
+
+
+def runtimes(sweep: Sweep) -> Iterator[str]:
+    """For each part on which a load loses power in some run."""
+    for name, part in sweep.parts.items():
+        if part.runtime["min"] is not None:
+            least, typical, most = (
+                "the whole run" if time is None else duration(time)
+                for time in part.runtime.values()
+            )
+            yield f"{name}: from {least} to {most}; typically {typical}"
+
+
+def first_connections(sweep: Sweep) -> Iterator[str]:
+    """Said once for the parts that fare alike."""
+    groups: dict[str, list[str]] = {}
+    for name, part in sweep.parts.items():
+        groups.setdefault(part.first_connection.text, []).append(name)
+    for text, names in groups.items():
+        if text:
+            yield text if len(groups) == 1 else f"{', '.join(names)}: {text}"
 
 
 def assumptions(sweep: Sweep) -> Iterator[str]:

@@ -1,0 +1,98 @@
+"""Advice as sentences."""
+
+from xbtwin_rtl.delays import REFERENCE_CLOCK
+from xbtwin_rtl.notation import format_si
+
+from ..results.events import volts
+from ..results.outlook import Outlook
+from ..results.result import Result
+from ..scenario.scenario import Scenario
+from .changes import BRIDGE_SECONDS, ROOM_TEMPERATURE, Plan, removable
+
+WARNING = "Warning:"
+UNPROTECTED = "Nothing protects the cell while it is bridged."
+NO_SEARCH = (
+    "Without the native engine, the least voltage and the largest load are not searched for."
+)
+
+
+def _amps(value: float | None) -> str:
+    return format_si(value or 0.0, "A", 3)
+
+
+def _after(seconds: float) -> str:
+    return "at once" if seconds * REFERENCE_CLOCK < 20 else f"after {format_si(seconds, 's', 3)}"
+
+
+def remedy(plan: Plan, after: float, scenario: Scenario) -> str:
+    if not plan.actions:
+        return f"Wait: the pack comes back by itself {_after(after)}."
+    steps = {
+        "cool": f"cool the air to {format_si(ROOM_TEMPERATURE, '°C')}",
+        "remove_load": "remove the load" + "s" * (len(removable(scenario, "remove_load")) > 1),
+        "unplug_charger": "unplug the charger",
+        "load": f"connect a load of {_amps(plan.current)}",
+        "charger": f"connect a {_amps(plan.current)} charger of {volts(plan.voltage or 0)} or more",
+        "bridge": f"bridge P− to the cell's negative terminal for {format_si(BRIDGE_SECONDS, 's')}",
+    }
+    text = ", then ".join(steps[action] for action in plan.actions)
+    return f"{text[0].upper()}{text[1:]}: the pack comes back {_after(after)}."
+
+
+def sooner(voltage: float, after: float) -> str:
+    return f"With {volts(voltage)}, it comes back {_after(after)}."
+
+
+def over_full(full: float) -> str:
+    return (
+        f"{WARNING} that is above the cell's full voltage of {volts(full)}. Unplug that charger "
+        "as soon as the pack is back."
+    )
+
+
+def may_stay(current: float | None) -> str:
+    return f"A steady load of up to {_amps(current)} may stay."
+
+
+def only_one(name: str, after: float) -> str:
+    return f"With only {name} removed, it comes back {_after(after)}."
+
+
+def weak_charger(supplied: float, needed: float) -> str:
+    if needed > supplied:
+        return (
+            f"The connected charger is too weak: it supplies {_amps(supplied)}, and "
+            f"{_amps(needed)} is needed."
+        )
+    return (
+        f"The connected charger is set to {_amps(supplied)}, but it has stopped or reduced its "
+        f"current. A steady {_amps(needed)} is needed."
+    )
+
+
+def left_alone(outlook: Outlook) -> str:
+    """What the remedies do not say."""
+    if outlook.back is None:
+        if outlook.cut_short is None:
+            return ""
+        return (
+            f"Left alone, it is still off {format_si(outlook.cut_short, 's', 3)} later. The "
+            "simulation could not follow it further."
+        )
+    if outlook.again is None:
+        return ""
+    gap = format_si(outlook.again - outlook.back, "s", 3)
+    return (
+        f"Left alone, it comes back {_after(outlook.back)}, but goes to {outlook.again_state} "
+        f"{gap} later."
+    )
+
+
+def nothing_worked(result: Result) -> str:
+    last = result.events[-1]
+    tried = ["waiting", "unplugging", *["a load"] * (not last.charge_on)]
+    tried += ["a charger", "a bridge"] * (not last.discharge_on)
+    text = f"No remedy worked in the simulation. It tried {', '.join(tried[:-1])} and {tried[-1]}."
+    if result.scenario.curve is None:
+        text += f" The supply holds VDD at {volts(result.final.vdd)}."
+    return text
