@@ -83,14 +83,16 @@ class DischargeSide(Side):
         rested = self.rested(m, "t_off", state != D.ON)
         may_recover = choose(has.least_off_time, rested | locked, 1)  # reset is no trip
 
+        # A chip that sleeps by the pack's voltage alone is awake whenever the pack is.
+        awake = (state == D.WOKEN) | choose(has.sleep_needs_vm, 0, flat & sense.pack_awake)
         m.d.comb += recovers.eq(
             flat & charger  # D7
-            | (state == D.WOKEN) & sense.vdd_above_dr  # D7
+            | awake & sense.vdd_above_dr  # D7
             | (flat | asleep) & sense.vdd_above_dr & has.self_recovery  # D8
             | charging & sense.vdd_above_dr  # D10
             | locked & ~sense.vm_above_iov  # D11
         )
-        recovery = Mux(state == D.WOKEN, Rule.WOKEN_AND_RISEN, Rule.SELF_RECOVERY)
+        recovery = Mux(awake, Rule.WOKEN_AND_RISEN, Rule.SELF_RECOVERY)
         recovery = Mux(flat & charger, Rule.CHARGER, recovery)
         recovery = Mux(charging, Rule.ZERO_VOLT_DONE, Mux(locked, Rule.UNLOCK, recovery))
 

@@ -102,7 +102,7 @@ PARAMETERS = {
     "least_off_time": _flag("A FET that has tripped stays off for a least time"),
     "zero_volt_barred": _flag("Refuses to charge a cell under v_0inh"),
     "short_masked": _flag("Detects no overcurrent or short circuit in overcharge"),
-    "sleep_needs_vm": _flag("Powers down only with VM over 1.5 V"),
+    "sleep_needs_vm": _flag("Powers down only with VM over 1.5 V, and must do so before a wake-up"),
 }
 
 #: The parameters that are true or false.

@@ -47,6 +47,7 @@ OPTION_BINS = frozenset(
     + [f"{timer} acts at N" for timer in OFF_TIMES]
     + ["C5 bars", "C5 ends", "no D9", "no T1", "no C3", "C3 at v_choc", "no C3 under v_dl"]
     + ["a charger holds C2", "a charger holds C4", "D1 masked", "D2 masked", "D5 with VM low"]
+    + ["D7 without a wake-up"]
 )
 #: Everything that the random tests must see happen with the XySemi parts' options.
 BINS = frozenset(
@@ -256,6 +257,7 @@ def _discharge_rules(old, pins, due, flat_cell_on_charge, has):
     empty, asleep = old.discharge == "overdischarge", old.discharge == "power_down"
     reviving = old.discharge == "zero_volt_charge"
     collapsed = not pins.pack_awake and (pins.vm_above_pd or not has.sleep_needs_vm)
+    awake = old.woken or (pins.pack_awake and not has.sleep_needs_vm)
     table = (
         ("D9", "zero_volt_charge", flat_cell_on_charge),
         ("D4", "overdischarge", due.t_dl),
@@ -263,7 +265,7 @@ def _discharge_rules(old, pins, due, flat_cell_on_charge, has):
         ("D1", "overcurrent", due.t_iov),
         ("D3", "on", due.t_release),
         ("D7 charger", "on", empty and pins.vm_below_cha),
-        ("D7 woken", "on", empty and old.woken and pins.vdd_above_dr),
+        ("D7 woken", "on", empty and awake and pins.vdd_above_dr),
         ("D8", "on", (empty or asleep) and has.self_recovery and pins.vdd_above_dr),
         ("D10", "on", reviving and pins.vdd_above_dr),
         ("D11", "on", old.discharge == "locked" and not pins.vm_above_iov),
@@ -303,6 +305,7 @@ def _option_bins(old, new, pins, acted, fresh, has):
         "a charger holds C4": plugged and old.charge == "charge_overcurrent",
         "D1 masked": masked and pins.vm_above_iov and not pins.vdd_above_cu,
         "D2 masked": masked and pins.current_above_short,
+        "D7 without a wake-up": "D7 woken" in acted and not old.woken and not has.self_recovery,
         "D5 with VM low": "D5" in acted and not pins.vm_above_pd,
     }
     timed = [_WAITS_FOR[rule] for rule in acted if _WAITS_FOR.get(rule) in fresh]

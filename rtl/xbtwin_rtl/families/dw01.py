@@ -126,7 +126,8 @@ _MAKERS = ("DW01A-G", "DW01A-PUOLOP", "DW01A-HM", "DW01-PINGJING")
 def _across_makers(name: str) -> Row:
     """H&M's typical value, with the widest limits that any of the makers gives."""
     rows = [DW01.parts[maker].rows[name] for maker in _MAKERS]
-    lows, highs = ([x for row in rows if (x := row[end]) is not None] for end in (0, 2))
+    lows = [row.min for row in rows if row.min is not None]
+    highs = [row.max for row in rows if row.max is not None]
     # A side that one maker leaves open stays open.
     low = min(lows) if len(lows) == len(rows) else None
     high = max(highs) if len(highs) == len(rows) else None

@@ -13,7 +13,7 @@ _ASSUMED = {
     "v_0cha": Row(1.2, 1.2, 1.7, "as the DW01 and BQ2970", "assumed"),
     "v_low": Row(None, 1.8, None, "the upper bound in the note on 0 V charging", "assumed"),
     "v_min": Row(None, 1.0, None, "the XB6096 works at 1.5 V and may fail at 1 V", "assumed"),
-    "v_diode": Row(None, 0.7, None, "about 0.7 V in the prose", "assumed"),
+    "v_diode": Row(None, 0.7, None, "about 0.7 V in the text", "assumed"),
     "t_release": Row(1e-4, 1e-3, 1e-2, "VM needs time to rise after a trip", "assumed"),
     "tau_thermal": Row(0.5, 2.0, 10.0, "about 10 mJ/K at 250 K/W", "assumed"),
     "self_recovery": Row(None, True, None, "as the XB6096 without the SV suffix", "assumed"),

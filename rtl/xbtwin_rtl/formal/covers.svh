@@ -77,6 +77,7 @@ always @* begin
   `EVENT(long_t_off_choc, (least_off_time && c4 && gone && t_off_choc > 2))
   `EVENT(charge_barred, (was_barred && !charge_en))
   `EVENT(short_masked_in_overcharge, (discharge_en && !armed && current_above_short))
+  `EVENT(release_without_sleeping, (d7 && !d8 && !charger && discharge == OVERDISCHARGE))
   `EVENT(sleeps_with_vm_low, (d5 && !vm_above_pd))
 `ifndef EXPORTED
   `EVENT(goes_idle, idle)

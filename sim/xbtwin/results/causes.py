@@ -105,6 +105,12 @@ def _reworded(values: Mapping[str, float]) -> dict[Cause, Cause]:
         lifted = "{current} lifted VM to {vm}, over the "
         say(OVERCURRENT, lifted + "{v_iov} overcurrent level, for {t_iov}", *held_off)
         say(SHORT, lifted + "{v_short} short-circuit level, after the {t_short} delay", *held_off)
+        # A real diode can drop less than v_cha, so the charger may still be there.
+        say(
+            ZERO_VOLT_LEFT,
+            "VM back at {vm}, above the {v_cha} charger level, before {v_dr}",
+            "v_cha",
+        )
     if values.get("external_fets") or has["separate_choc"]:
         pulled = (
             "charging at {charge_current} pulled VM to {vm}, under the {%s} level, for {t_choc}"
@@ -118,6 +124,9 @@ def _reworded(values: Mapping[str, float]) -> dict[Cause, Cause]:
         say(RELEASED, "VM {vm}, at least {v_rlv_vdd} under VDD, for {t_release}", *held_off)
     if not has["sleep_needs_vm"]:
         say(ASLEEP, "the pack is at {pack}, under 1.3 V", *ASLEEP.rests_on)
+        say(WOKEN_AND_RISEN, RECOVERED.text + ", with the chip awake")
+        if not has["self_recovery"]:  # for a design with no `cause` port
+            words[RECOVERED] = words[WOKEN_AND_RISEN]
     if has["least_off_time"]:
         for cause, delay in ((RELEASED, "t_off"), (CHARGER_GONE, "t_off_choc")):
             said = words.get(cause, cause)

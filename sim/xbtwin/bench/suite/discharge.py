@@ -165,7 +165,7 @@ def release_after_a_wake(s: Story) -> None:
     s.wait()
     s.supply(s.v.v_dr + MARGIN)
     s.expect("D7", "normal")
-    if not s.has.self_recovery:
+    if s.has.sleep_needs_vm and not s.has.self_recovery:
         s.wait()
         moves.to_overdischarge(s)
         s.supply(s.v.v_dr + MARGIN)

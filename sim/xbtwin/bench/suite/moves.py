@@ -163,6 +163,8 @@ def rebound(s: Story) -> None:
     s.supply(s.v.v_dr + MARGIN)
     if s.has.self_recovery:
         s.expect("D8", "normal")
+    elif s.sides.discharge == "overdischarge" and not s.has.sleep_needs_vm:
+        s.expect("D7", "normal")  # an awake pack is enough
 
 
 def release_level(s: Story) -> float:

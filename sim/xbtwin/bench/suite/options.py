@@ -148,6 +148,17 @@ def masked_in_overcharge(s: Story) -> None:
         moves.release(s)
 
 
+@check("D7")
+def release_without_sleeping(s: Story) -> None:
+    """A pack that a weak charger keeps awake leaves overdischarge at v_dr, with no wake-up."""
+    s.only_if(not s.has.sleep_needs_vm)
+    moves.to_overdischarge(s)
+    s.supply(s.v.v_dr - MARGIN)
+    s.wait()
+    s.supply(s.v.v_dr + MARGIN)
+    s.expect("D7", "normal")
+
+
 @check("D5", needs=SHOWS_SLEEP)
 def power_down_with_vm_low(s: Story) -> None:
     """The pack under 1.3 V is enough for power-down, with VM under 1.5 V."""

@@ -92,7 +92,7 @@ class Story:
         #: the switch is r_on at any VDD, so that one load means the same at every supply.
         inside = {"theta_ja": 0.0, "tau_thermal": CYCLE / 5, "r_on_rise": 1.0}
         self.override = {
-            **({"v_diode": v.v_diode} if part.external else inside),
+            **({} if part.external else inside),
             **(override or {}),
         }
         self.protector: dict[str, object] = {"r1": 0.0, "c1": 0.0}
@@ -238,7 +238,11 @@ class Story:
             "ambient": self._levels["ambient"],
             "protector": self.protector,
             "cell": {"voltage": self._levels["supply"], **self.cell},
-            **({"switch": {"resistance": self.v.r_on}} if self.part.external else {}),
+            **(
+                {"switch": {"resistance": self.v.r_on, "diode": self.v.v_diode}}
+                if self.part.external
+                else {}
+            ),
             **self._tables,
         }
         scenario = Scenario.from_dict(data, name=f"the test of {self.rule}")
