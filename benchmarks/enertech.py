@@ -3,20 +3,20 @@
     python benchmarks/enertech.py SAMPLES_FOLDER
 
 The logs are of a 2.28 Ah Enertech pouch cell, measured by Ai et al. 2020
-(doi:10.1149/2.0122001JES) and published with PyBaMM. The curve and the capacity come from the 0.1C
-log and the resistances from the 1C log. The 2C log is only ever compared with.
+(doi:10.1149/2.0122001JES) and published with PyBaMM. The 0.1C and 1C logs are fitted.
+The 2C log is only ever compared with.
 """
 
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
 
 import xbtwin
-from xbtwin.captures import read_ocv
+from xbtwin.fitting import fit_cell
 
 ONE_C = 2.28
-SLOW = 0.1 * ONE_C
 CUTOFF = 3.0
 TARGET_RMS, TARGET_TIME = 0.040, 0.02
 
@@ -30,33 +30,10 @@ def read_log(folder, rate):
     return np.loadtxt(log_path(folder, rate))[1:].T
 
 
-def fit_cell(folder):
-    """The scenario's [cell]: a series resistance and one RC pair, by least squares."""
-    curve = read_ocv(log_path(folder, 0.1))
-    soc, slow_volts = np.array(curve.soc), np.array(curve.voltage)
-    capacity = SLOW * read_log(folder, 0.1)[0][-1]
-    time, volts = read_log(folder, 1)
-    gap = np.interp(1 - ONE_C * time / capacity, soc, slow_volts) - volts
-
-    def drop_per_ohm(current, seconds, tau):
-        return current * np.column_stack([np.ones_like(seconds), -np.expm1(-seconds / tau)])
-
-    def fit(tau):
-        # The slow log has a drop of its own, at the same charge but ten times the time.
-        basis = drop_per_ohm(ONE_C, time, tau) - drop_per_ohm(SLOW, time * ONE_C / SLOW, tau)
-        ohms = np.linalg.lstsq(basis, gap)[0]
-        return np.sum((basis @ ohms - gap) ** 2), tau, ohms
-
-    # A time constant longer than the log could not be told from a change of capacity.
-    _, tau, ohms = min(map(fit, np.geomspace(1, time[-1], 100)), key=lambda result: result[0])
-    rest = slow_volts + drop_per_ohm(SLOW, (1 - soc) * capacity / SLOW, tau) @ ohms
-    return {
-        "capacity": f"{capacity} C",
-        "soc": 1.0,
-        "ocv": np.column_stack([soc, np.maximum.accumulate(rest)]).tolist(),
-        "resistance": float(ohms[0]),
-        "rc": [{"resistance": float(ohms[1]), "tau": float(tau)}],
-    }
+def fit_model(folder):
+    """The files have no current column, so the fit is told each one's current."""
+    rates = (0.1, 1)
+    return fit_cell([log_path(folder, r) for r in rates], current=[r * ONE_C for r in rates])
 
 
 def time_to_cutoff(time, volts):
@@ -66,13 +43,13 @@ def time_to_cutoff(time, volts):
     return float(np.interp(CUTOFF, volts[[at, at - 1]], time[[at, at - 1]]))
 
 
-def compare(folder, cell, rate, engine=None):
+def compare(folder, model, rate, engine=None):
     """The twin against one log: RMS error over all of it, and each time to the cut-off."""
     time, volts = read_log(folder, rate)
     scenario = {
         "part": "XB8606AJ",  # carries 2C without tripping
         "duration": 1.1 * float(time[-1]),
-        "cell": cell,
+        "cell": {"model": str(model), "soc": 1.0},
         "load": [{"current": rate * ONE_C}],
     }
     trace = xbtwin.simulate(xbtwin.Scenario.from_dict(scenario), engine=engine).trace
@@ -88,23 +65,19 @@ def compare(folder, cell, rate, engine=None):
 
 
 def main(folder):
-    cell = fit_cell(folder)
-    pair = cell["rc"][0]
-    print(
-        f"{float(cell['capacity'].split()[0]) / 3600:.3f} Ah, {1e3 * cell['resistance']:.1f} mΩ in "
-        f"series, and {1e3 * pair['resistance']:.1f} mΩ with a time constant of {pair['tau']:.0f} s"
-        "\n\n| Log | RMS error | Worst error | Measured to 3.0 V | Twin | Error |\n"
-        "|---|---|---|---|---|---|"
-    )
-    for rate, role in ((1, "fitted"), (2, "predicted")):
-        row = compare(folder, cell, rate)
-        print(
-            f"| {rate}C, {role} | {1e3 * row['rms']:.1f} mV | {1e3 * row['worst']:.0f} mV "
-            f"| {row['measured']:.0f} s | {row['predicted']:.0f} s "
-            f"| {100 * row['time_error']:+.1f} % |"
-        )
-    met = {"40 mV": row["rms"] <= TARGET_RMS, "2 %": abs(row["time_error"]) <= TARGET_TIME}
-    print("", *(f"Aim of {aim}: {'met' if ok else 'missed'}" for aim, ok in met.items()), sep="\n")
+    """Prints a table. The status is 1 if the prediction misses a target."""
+    print("| Log | RMS error | Worst error | Measured to 3.0 V | Twin | Error |")
+    print("|---" * 6 + "|")
+    with tempfile.TemporaryDirectory() as scratch:
+        fit_model(folder).write(model := Path(scratch) / "cell.toml")
+        for rate, role in ((1, "fitted"), (2, "predicted")):
+            row = compare(folder, model, rate)
+            print(
+                f"| {rate}C, {role} | {1e3 * row['rms']:.1f} mV | {1e3 * row['worst']:.0f} mV "
+                f"| {row['measured']:.0f} s | {row['predicted']:.0f} s "
+                f"| {100 * row['time_error']:+.1f} % |"
+            )
+    return int(row["rms"] > TARGET_RMS or abs(row["time_error"]) > TARGET_TIME)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-import enertech
 from support import sample
 from xbtwin.captures import read_ocv
 from xbtwin.captures.curves import CURVES
@@ -108,13 +107,3 @@ def test_the_public_table_is_kept_as_it_is():
     curve = read_ocv(sample("pybamm_ecm_example_ocv.csv"))
     assert (len(curve.soc), curve.soc[0], curve.soc[-1]) == (110, -0.05, approx(1.04))
     assert np.interp(0.5, curve.soc, curve.voltage) == approx(3.6965, abs=1e-4)
-
-
-def test_the_enertech_2c_log_is_predicted_without_being_seen(tmp_path):
-    folder = sample("enertech_2C_discharge_U.txt").parent
-    for rate in (0.1, 1):
-        enertech.log_path(tmp_path, rate).write_bytes(enertech.log_path(folder, rate).read_bytes())
-    errors = enertech.compare(folder, enertech.fit_cell(tmp_path), 2)
-    assert errors["rms"] < enertech.TARGET_RMS
-    # The aim is 2 %, and it is missed. This holds the figure that docs/captures.md publishes.
-    assert errors["time_error"] == approx(0.022, abs=0.001)

@@ -71,3 +71,12 @@ def test_a_repeated_capture_drains_a_cell_read_from_a_file(write, tmp_path):
     result = run(tmp_path, "5 s", cell, profile="capture.csv", repeat=3, scale=0.5)
     assert (result.final.soc, result.final.vdd) == approx((0.85, 3.85), abs=1e-3)
     assert "too coarse" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize(("volts", "trips"), [(4.2, ()), (3.1, ("overcurrent",))])
+def test_a_power_profile_draws_more_from_a_low_cell(write, tmp_path, volts, trips):
+    """10 W is about 2.5 A at 4.2 V and 3.4 A at 3.1 V, and the part trips at 3 A."""
+    write("Time (ms),Power (mW)\n0,37\n10,37\n10,10000\n50,10000\n")
+    result = run(tmp_path, "50 ms", {"voltage": volts}, profile="capture.csv")
+    assert result.trips == trips
+    assert "power profile" in " ".join(result.notes)

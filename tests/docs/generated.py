@@ -35,6 +35,7 @@ PUBLIC = (
     "xbtwin.captures",
     "xbtwin.characterize",
     "xbtwin.cli",
+    "xbtwin.fitting",
     "xbtwin.tolerance",
     "xbtwin_rtl",
     "xbtwin_rtl.export",

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from xbtwin import load_scenario, simulate
+from xbtwin import Scenario, load_scenario, simulate
 
 STORED = Path(__file__).with_name("format1")
 
@@ -22,6 +22,7 @@ NAMES = {
     "xbtwin.captures": "Capture CaptureOptions OcvCurve read_capture(path) read_ocv(path)",
     "xbtwin.characterize": "Measurement characterize(part,corner,*,engine,override)",
     "xbtwin.cli": "main(argv)",
+    "xbtwin.fitting": "Comparison Fit fit_cell(logs,*,check,temperature,current,capacity,cutoff)",
     "xbtwin.tolerance": "Margin Sweep sweep(scenario,*,parts,samples,seed,jobs,scheduler) "
     "margin(scenario,vary,*,part,low,high,jobs,scheduler)",
     "xbtwin_rtl": "CATALOGUE COMPARATORS PARTS "
@@ -55,6 +56,14 @@ def test_a_stored_scenario_and_part_file_still_run():
         ("overcurrent", pytest.approx(0.015)),
         ("normal", pytest.approx(0.051)),
     ]
+
+
+def test_a_stored_fitted_cell_still_runs():
+    """Half full at 0 °C: 3.7 V, less 1 A through 0.2 Ω and a settled branch of 0.1 Ω."""
+    cell = {"model": "fitted_cell.toml", "soc": 0.5}
+    data = {"part": "XB3306D", "duration": 1, "ambient": 0, "cell": cell, "load": [{"current": 1}]}
+    result = simulate(Scenario.from_dict(data, base=STORED))
+    assert result.trace.cell[-1] == pytest.approx(3.4, abs=1e-3)
 
 
 def _keys(value, path=""):
