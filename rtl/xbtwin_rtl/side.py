@@ -57,7 +57,9 @@ class Side(wiring.Component):
         self._next_rule = Signal(type(rule), init=rule, name="next_rule") if explain else None
         self._settings = settings
         given = vars(settings)
-        self._timers: dict[str, Timer] = {name: Timer(given[name]) for name in self.DELAYS if name in given}
+        self._timers: dict[str, Timer] = {
+            name: Timer(given[name]) for name in self.DELAYS if name in given
+        }
         vars(self).update(self._timers)
 
     def elapsed(self, m: Module, delay: str, condition: Value) -> Value:
