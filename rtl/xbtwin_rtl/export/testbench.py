@@ -27,7 +27,7 @@ def testbench_fields(protector: Protector) -> dict[str, str]:
         "PARAMETERS": "\n".join(f"  localparam {n.upper()} = {v};" for n, v in constants.items()),
         "NOTE_COUNTS": "\n".join(f"      {n}_was = protector.{n}_count;" for n in counts),
         "ADVANCE_COUNTS": "\n".join(
-            f"      protector.{n}_count <= ahead({n}_was, protector.{n}_count, edges);"
+            f"      protector.{n}_count = ahead({n}_was, protector.{n}_count, edges);"
             for n in counts
         ),
         "SPARE": ", ".join(name for name in ALL_COMPARATORS if name not in plan.pins),

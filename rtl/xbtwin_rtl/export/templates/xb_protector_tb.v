@@ -8,6 +8,8 @@
 
 `timescale 1ns / 1ps
 
+// The checks take integers, whatever the width of a signal.
+// verilator lint_off WIDTH
 module xb_protector_tb;
   localparam real HALF_PERIOD = @HALF_PERIOD@;
 @PARAMETERS@
