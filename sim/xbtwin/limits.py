@@ -9,8 +9,11 @@ MAX_BYPASSES = 64
 MAX_RC_BRANCHES = 8
 #: In a curve or a ramp.
 MAX_POINTS = 100_000
-#: Pulse edges and capture samples, over the whole run.
+#: Pulse edges and capture samples over the whole run: without jumps, and with them.
 MAX_LOAD_EDGES = 2_000_000_000
+MAX_JUMPED_EDGES = 10**15
+#: The solver's steps, where it cannot jump.
+MAX_STEPS = 4_000_000_000
 MAX_EVENTS = 2_000_000
 MAX_TRACE_ROWS = 20_000_000
 #: Clock cycles in a run that skips none.

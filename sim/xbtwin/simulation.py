@@ -14,18 +14,22 @@ def simulate(
     part: str | None = None,
     engine: Engine | str | None = None,
     skip: bool = True,
+    jump: bool = True,
     trace_rows: int = TRACE_ROWS,
     tolerance: float = 1.0,
 ) -> Result:
     """Run a scenario, or the scenario file at a path.
 
     `part` replaces the scenario's. `engine` is a name, or an engine from `open_engine` to reuse.
-    `skip=False` gives the core every clock edge, idle or not, for the same result. `trace_rows`
+    `skip=False` gives the core every clock edge, idle or not, for the same result. `jump=False`
+    steps through every period of a load, and every sample of a capture. `trace_rows`
     bounds the trace, which is thinned to fit; 0 keeps none. `tolerance` scales the error bounds of
     the few elements that are not solved exactly.
     """
     scenario = as_scenario(scenario, part)
-    return _finish(Run(scenario, skip, trace_rows=trace_rows, tolerance=tolerance), engine)
+    return _finish(
+        Run(scenario, skip, jump=jump, trace_rows=trace_rows, tolerance=tolerance), engine
+    )
 
 
 def zoom(result: Result, since: float, until: float) -> Trace:

@@ -15,7 +15,7 @@ STORED = Path(__file__).with_name("format1")
 NAMES = {
     "xbtwin": "Event Finding InputError Remedy Result Scenario ToolError Trace XbtwinError "
     "load_scenario(path) open_engine(name,*,simulator,port) "
-    "simulate(scenario,*,part,engine,skip,trace_rows,tolerance)",
+    "simulate(scenario,*,part,engine,skip,jump,trace_rows,tolerance)",
     "xbtwin.bench": "Bench Binding Report conformance_tests(part,binding,rules,*,tests) "
     "conform(sources,top,part,*,binding,parameters,rules,simulator,tests) "
     "Steps check load(current) charger(voltage,current)",

@@ -60,7 +60,8 @@ class Bench:
         scenario = as_scenario(scenario)
         find_ports(self._dut, self._binding, comparators(scenario.values))
         # Synchronisers need their clocks even while the core behind them is idle.
-        run = Run(scenario, skip="idle" in self._pins.ports and not self._binding.latency)
+        skip = "idle" in self._pins.ports and not self._binding.latency
+        run = Run(scenario, skip, jump=False)  # a jump must know the delays, which are its own
         await self._pins.hold(INPUT_BIT["rst"], _FIRST_RESET)
         while (request := run.next_request()) is not None:
             run.reply(*await self._pins.clock(*request))

@@ -29,6 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--part", help="a part's name or a part file, in place of the scenario's")
     add_engine_options(parser)
     parser.add_argument("--no-skip", action="store_true", help="clock the core even while idle")
+    parser.add_argument(
+        "--no-jump",
+        action="store_true",
+        help="step through every period and sample; --no-skip implies it",
+    )
     add_json_option(parser)
     parser.add_argument("--csv", metavar="FILE", type=Path, help="write the trace as a table")
     parser.add_argument("--vcd", metavar="FILE", type=Path, help="write logic and analog waveforms")
@@ -55,7 +60,8 @@ def run(args: argparse.Namespace) -> int:
     from ..engines import open_engine
     from ..engines.run import Run
 
-    pending = Run(scenario, not args.no_skip, trace_rows=args.trace_rows if outputs else 0)
+    rows = args.trace_rows if outputs else 0
+    pending = Run(scenario, not args.no_skip, jump=not args.no_jump, trace_rows=rows)
     with progress_bar(), open_engine(args.engine, simulator=args.simulator, port=args.port) as core:
         result = pending.finish(core)
 

@@ -180,6 +180,7 @@ def _offer_samples(c: Circuit, load: Replay, origin: int) -> None:
     stream.branch, stream.times, stream.currents = load.gate.branch, samples.x, samples.y
     stream.origin, stream.row, stream.last = origin, samples.row, samples.last
     stream.may_charge = not above(c, load.gate.signal, COMPLIANCE)
+    stream.rhythm = c.rhythm_count - 1
     c.stream_count += 1
 
 

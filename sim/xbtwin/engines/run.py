@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.options import OPTIONS
 from xbtwin_rtl.ports import CAUSE_MASK, IDLE_BIT, INPUT_BIT, OUTPUT_BIT, REPLY_SHIFT
 from xbtwin_rtl.settings import settings_of
 
@@ -18,11 +20,12 @@ from ..progress import announce
 from ..results.causes import state_name
 from ..results.collect import Recording, collect
 from ..results.result import Result
-from ..scenario.scenario import Scenario
+from ..scenario.scenario import Scenario, check_edges
 from ..solver.circuit import NEVER
+from ..solver.jit import new_record
 from ..solver.kernel import run_kernel
 from ..solver.netlist import Netlist, ticks
-from ..solver.observe import ROW
+from ..solver.trace import ROW
 from ..vocabulary import STATE_CODES, timed_comparators
 from . import loop
 from .base import Engine
@@ -30,9 +33,14 @@ from .history import clocking
 from .moment import Moment
 from .start import start_clocking
 
-#: The default length of a trace. `solver.observe` says how a longer run is thinned to it.
+if TYPE_CHECKING:
+    from .jumps.control import Control
+
+#: The default length of a trace. `solver.trace` says how a longer run is thinned to it.
 TRACE_ROWS = 100_000
 _LEAST_TRACE_ROWS = 100
+#: The steps after which `jumps.control` first looks at a run.
+_FIRST_REVIEW = 256
 _BOTH_ON = OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
 
 
@@ -52,6 +60,7 @@ class Run:
         scenario: Scenario,
         skip: bool = True,
         *,
+        jump: bool = True,
         trace_rows: int = TRACE_ROWS,
         tolerance: float = 1.0,
         window: tuple[float, float] | None = None,
@@ -60,14 +69,13 @@ class Run:
         most_steps: int | None = None,
     ) -> None:
         since, until = window or (0.0, scenario.spec.duration)
-        _check(scenario, until, skip, trace_rows, tolerance)
+        _check(scenario, until, skip, jump and skip, trace_rows, tolerance)
         self.scenario = scenario
         self.settings = settings_of(scenario.values)
 
-        self._loops = loop.new_loops()
         self._rows = np.empty(trace_rows, ROW)
-        self._loop = state = self._loops[0]
-        self._address = self._loops.ctypes.data
+        state, self._address = new_record(loop.Loop, "circuit", "branches")
+        self._loop = state
         self._net = net = Netlist(state["circuit"], tolerance)
         build_ambient(net, scenario.spec.ambient)
         for name, element in scenario.spec.elements():
@@ -76,6 +84,13 @@ class Run:
         self._events: list[np.ndarray] = []
         state["events_left"] = self._most_events = most_events or limits.MAX_EVENTS
         state["skip"], state["end"], state["reply"] = skip, ticks(until), loop.NO_REPLY
+        state["duration"], state["boundary"] = (
+            max(ticks(scenario.spec.duration), ticks(until)),
+            NEVER,
+        )
+        self._jump_until = ticks(since) if window else NEVER
+        self._control: Control | None = None
+        state["next_review"] = _FIRST_REVIEW if jump and skip else NEVER
         state["most_steps"] = most_steps or NEVER
         state["stop_states"] = sum(1 << STATE_CODES[name] for name in stop_at)
 
@@ -83,9 +98,10 @@ class Run:
         observer["lowest"], observer["highest"] = math.inf, -math.inf
         observer["least_soc"] = math.inf
         observer["power_rating"] = math.inf if power is None or power.max is None else power.max
-        observer["over_power_at"] = observer["thinned_from"] = math.nan
-        observer["since"], observer["until"], observer["capacity"] = since, until, trace_rows
-        observer["rows"] = self._rows.ctypes.data
+        trace = observer["trace"]
+        observer["over_power_at"] = trace["thinned_from"] = math.nan
+        trace["since"], trace["until"], trace["capacity"] = since, until, trace_rows
+        trace["rows"] = self._rows.ctypes.data
         observer["still_air"] = not isinstance(scenario.spec.ambient, tuple)
         timed = [INPUT_BIT.get(name, 0) for name in timed_comparators(scenario.values)]
         observer["limits"][: len(timed)], observer["armed"] = timed, _BOTH_ON
@@ -159,7 +175,22 @@ class Run:
                     f"{self.scenario.name}: at {self._now()} the circuit oscillates too fast to "
                     "follow. Give the loads a capacitance, as a real board has."
                 )
+            if status == loop.NEEDS_REVIEW:
+                self._review()
             self._report_progress()
+
+    def _review(self) -> None:
+        if self._control is None:
+            from .jumps.control import Control
+
+            delays = [self.settings[name] for name in self.settings if name not in OPTIONS]
+            self._control = Control(self._loop, self._net, delays, self._jump_until)
+        self._control.review(self.scenario.name)
+
+    @property
+    def approximate_from(self) -> float | None:
+        """The time after which events rest on a jump over self-timed cycles, if one was made."""
+        return self._control.approximate_from if self._control else None
 
     def reply(self, edges: int, outputs: int) -> None:
         """Take what `Engine.clock` returned for the last request."""
@@ -194,9 +225,14 @@ class Run:
     def result(self, engine: str) -> Result:
         """What happened, once `next_request` has returned None."""
         state = self._loop
-        rows = self._rows[: state["observer"]["count"]]
+        rows = self._rows[: state["observer"]["trace"]["count"]]
         recording = Recording(
-            np.concatenate(self._events), rows, state, self._net.records, self._net.restarts()
+            np.concatenate(self._events),
+            rows,
+            state,
+            self._net.records,
+            self._net.restarts(),
+            self.approximate_from,
         )
         return collect(self.scenario, engine, recording, Adviser(Moment(self)))
 
@@ -220,7 +256,11 @@ class Run:
             )
 
 
-def _check(scenario: Scenario, until: float, skip: bool, trace_rows: int, tolerance: float) -> None:
+def _check(
+    scenario: Scenario, until: float, skip: bool, jump: bool, trace_rows: int, tolerance: float
+) -> None:
+    if not jump:
+        check_edges(scenario.name, scenario.spec, scenario.profiles, jumps=False)
     if not skip and until * REFERENCE_CLOCK > limits.MAX_UNSKIPPED_CYCLES:
         longest = format_si(limits.MAX_UNSKIPPED_CYCLES / REFERENCE_CLOCK, "s")
         raise InputError(

@@ -35,6 +35,8 @@ class Recording(NamedTuple):
     loop: Any
     elements: Mapping[str, Any]
     restarts: Mapping[str, Any]
+    #: Events after this time rest on a jump over self-timed cycles, so they are approximate.
+    approximate_from: float | None
 
 
 def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Adviser) -> Result:
@@ -52,7 +54,7 @@ def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Advi
             *findings.polarity_findings(scenario, end),
             *findings.trip_findings(scenario, events),
             *findings.load_findings(scenario, recording.elements, end),
-            *findings.restart_findings(recording.restarts, events),
+            *findings.restart_findings(recording.restarts, events, recording.approximate_from),
             *findings.rating_findings(scenario, extremes, observer, end),
             *cell_findings(scenario, extremes["vdd"], recording.elements),
         ),
@@ -87,7 +89,7 @@ def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Advi
         notes=(*notes, *care_notes(scenario, events, end), *scenario.notes),
         past_limit=_past_limit(observer),
         extremes=extremes,
-        trace=_trace(recording.rows, is_cell, float(observer["thinned_from"])),
+        trace=_trace(recording.rows, is_cell, float(observer["trace"]["thinned_from"])),
         scenario=scenario,
         adviser=adviser,
     )

@@ -98,17 +98,26 @@ def load_findings(scenario: Scenario, elements: Any, end: float) -> Iterator[Fin
             yield Finding("load_brownout", load.first_on, message)
 
 
-def restart_findings(restarts: Mapping[str, Any], events: Events) -> Iterator[Finding]:
+def restart_findings(
+    restarts: Mapping[str, Any], events: Events, approximate_from: float | None
+) -> Iterator[Finding]:
     """`restarting`: a load or charger that stops and starts by itself, again and again."""
     # A load starts once at power-up and once after each trip. That is no cycle of its own.
     usual = sum(map(len, events.interruptions.values()))
+    caveat = ""
+    if approximate_from is not None:
+        caveat = (
+            f" From {seconds(approximate_from)} on, these cycles were extrapolated, so this count "
+            "and the times of later events are approximate."
+        )
     for name, record in restarts.items():
         if (count := int(record["count"])) >= usual + HICCUP_TRIPS:
             yield Finding(
                 "restarting",
                 float(record["first"] / 1e9),
                 f"{name} keeps restarting: {count:,} times by {seconds(record['latest'] / 1e9)}, "
-                f"with a period of {format_si(float(record['period']), 's', 3)} at the end.",
+                f"with a period of {format_si(float(record['period']), 's', 3)} at the end."
+                + caveat,
             )
 
 

@@ -208,7 +208,7 @@ def _resolve(
             with _blaming(name, f"{path}.profile: "):
                 captures[path] = read_capture(base / load.profile, **load.options)
 
-    _check_work(name, spec, captures)
+    check_edges(name, spec, captures, jumps=True)
     spec, part, values = _on_board(name, spec, chip)
     return Scenario(name, spec, part, values, text, data, base, curve, captures, notes, chip)
 
@@ -217,17 +217,18 @@ def _loads(spec: Spec) -> dict[str, Drawing]:
     return {path: each for path, each in spec.elements() if isinstance(each, Drawing)}
 
 
-def _check_work(name: str, spec: Spec, captures: Mapping[str, Capture]) -> None:
-    edges = 0.0
+def check_edges(name: str, spec: Spec, captures: Mapping[str, Capture], jumps: bool) -> None:
+    edges, most = 0.0, limits.MAX_JUMPED_EDGES if jumps else limits.MAX_LOAD_EDGES
     for path, load in _loads(spec).items():
         span = load.connected_for(spec.duration)
         if load.period:
             edges += 2 * span / load.period
         if capture := captures.get(path):
             edges += len(capture.time) * min(load.plays, span / float(capture.time[-1]))
-        if edges > limits.MAX_LOAD_EDGES:
+        if edges > most:
             raise InputError(
                 f"{name}: {path}.{'period' if load.period else 'repeat'}: {edges:.3g} load "
-                f"edges in this duration is over the limit of {limits.MAX_LOAD_EDGES:.0e}. "
-                "Shorten the duration, or give the load's average current instead."
+                f"edges in this duration is over the limit of {most:.0e}"
+                + (". " if jumps else " for a run without jumps. ")
+                + "Shorten the duration, or give the load's average current instead."
             )

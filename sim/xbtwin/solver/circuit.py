@@ -91,6 +91,7 @@ class Rhythm:
     period: int
     origin: int
     edge: int
+    device: int
 
 
 class Stream:
@@ -103,6 +104,8 @@ class Stream:
     origin: int
     row: int
     last: int
+    #: Its own place in `Circuit.rhythms`.
+    rhythm: int
     #: Whether a negative sample may be taken as it is.
     may_charge: bool
 
@@ -177,6 +180,8 @@ class Circuit:
     fraction: float
     temperature: float
     soc: float
+    #: What rounding has kept out of `soc`. Over millions of pulses it would add up to a pulse.
+    soc_carry: float
     #: The core's output word, as the elements obey it, and whether the logic has a supply.
     controls: int
     supplied: bool
@@ -211,6 +216,8 @@ class Circuit:
     horizon: int
     #: As `horizon`, but without the edges of the rhythms.
     deadline: int
+    #: The offset of the device that is running.
+    device: int
     rhythm_count: int
     stream_count: int
     stream: Stream
@@ -240,6 +247,8 @@ class Circuit:
     bounds: Bounds
     zeros: PerNode
     flow: PerNode
+    #: How far the last step moved each node.
+    change: PerNode
     filled: Annotated[list[int], CACHED_MODES]
 
     # From here on, nothing is read before it is written, so a new circuit need not be zeroed.

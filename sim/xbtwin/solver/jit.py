@@ -106,3 +106,15 @@ def word_roles(kind: Any) -> tuple[str, ...]:
     while typing.get_origin(item) is list:
         (item,) = typing.get_args(item)
     return word_roles(item) * (dtype_of(kind).itemsize // dtype_of(item).itemsize)
+
+
+def new_record(kind: type, *unzeroed: str) -> tuple[Record, int]:
+    """A record and its address. It is zeroed up to a field, named by its path.
+
+    Zeroing megabytes of tables too would slow a short run.
+    """
+    words, end, inner = np.empty(dtype_of(kind).itemsize // 8, np.int64), 0, kind
+    for field in unzeroed:
+        end, inner = end + offset_of(inner, field), inner.__annotations__[field]
+    words[: end // 8] = 0
+    return np.ndarray(1, dtype_of(kind), words)[0], words.ctypes.data

@@ -64,7 +64,7 @@ class Netlist:
         self._offsets: dict[str, int] = {}
         self._nodes = {"pack": PACK_NODE, "vdd": VDD_NODE}
         self._above_pack_minus = {PACK_NODE, PACK_MINUS}
-        self._branches = [(0, 0, 0)] * FIRST_BRANCH
+        self._branches = [(PACK_NODE, PACK_MINUS, 0)] * FIRST_BRANCH  # the ends of ACROSS_PACK
         self._probes: list[tuple[int, int, float, float]] = []
         self._plugs = {"stray": (0, 0, 0.0, STRAY_CAPACITANCE, True, 0, 0.0)}
         self._plug_times = [0, NEVER]
@@ -159,6 +159,12 @@ class Netlist:
     def roles(self) -> list[str]:
         """`jit.word_roles` for all of the memory in use."""
         return [role for kind in self._kinds.values() for role in word_roles(kind)]
+
+    def rhythms(self) -> dict[str, float]:
+        """The period, in seconds, of each device that had one in the last step."""
+        names = {offset: name for name, offset in self._offsets.items()}
+        rhythms = self.circuit["rhythms"][: self.circuit["rhythm_count"]]
+        return {names[each["device"]]: each["period"] / TICKS_PER_SECOND for each in rhythms}
 
     def restarts(self) -> dict[str, Record]:
         """The `Restarts` record of each device that has one."""

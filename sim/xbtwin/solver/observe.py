@@ -1,39 +1,20 @@
-"""What a run leaves behind: the extremes of each signal, and a trace of bounded length.
-
-The trace is detailed, good for linear interpolation, until half of its rows are used. The rest of
-the run is cut into buckets, each of which keeps the rows where a signal is highest or lowest.
-"""
+"""What a run leaves behind: the extremes of each signal, and the rows of its trace."""
 
 import math
 from typing import Annotated
 
 from .circuit import CURRENT, OBSERVED, R1, SOC, TEMPERATURE, TERMINAL, VDD, Circuit, Point
-from .jit import array_at, compiled, dtype_of, spliced, subroutine
+from .jit import array_at, compiled, spliced, subroutine
 from .solution import copy_point, enclose, evaluate, indivisible, split, stride
+from .trace import BUCKET, Bucket, PerObserved, Tracer, flush, keep_peaks, keep_row, merge
 from .window import now
 
 #: The switch must be over its power rating for this long, or on a thermal average, to count.
 SUSTAINED = 0.1
-_BUCKET_ROWS = 2 * OBSERVED + 1
 _VOLTS, _KELVIN, _AMPS, _SHARE_OF_CURRENT = 0.5e-3, 0.02, 1e-7, 1e-3
 _MOST_LIMITS = 8
 
 PerLimit = Annotated[list[int], _MOST_LIMITS]
-PerObserved = Annotated[list[float], OBSERVED]
-
-
-class Row:
-    """One row of the trace. Its words hold from its time until the next row's."""
-
-    time: float
-    signals: PerObserved
-    cell_current: float
-    soc: float
-    inputs: int
-    outputs: int
-
-
-ROW = dtype_of(Row)
 
 
 class Observer:
@@ -55,23 +36,10 @@ class Observer:
     #: When the power rating was first broken, or NaN.
     over_power_at: float
     over_power: float
-
-    #: The span of time to trace.
-    since: float
-    until: float
+    #: The words of the last step that was seen.
     inputs: int
     outputs: int
-    #: The address of the trace, and its size.
-    rows: int
-    capacity: int
-    count: int
-    #: Zero while the trace is detailed.
-    bucket_width: float
-    bucket_end: float
-    bucket_used: bool
-    thinned_from: float
-    #: The lowest row of each signal, the highest of each, then the latest.
-    bucket: Annotated[list[Row], _BUCKET_ROWS]
+    trace: Tracer
 
 
 @spliced
@@ -82,7 +50,7 @@ def observe(c: Circuit, o: Observer, inputs: int, outputs: int) -> None:
     past = inputs if outputs & o.armed == o.armed else 0
     if past != o.past:
         _note_limits(o, past, c.tick)
-    skipped = max(c.settling, o.since - began)
+    skipped = max(c.settling, o.trace.since - began)
     if skipped >= end:
         return
     if skipped > 0:
@@ -113,16 +81,21 @@ def observe(c: Circuit, o: Observer, inputs: int, outputs: int) -> None:
 
 
 @compiled
+def resolution(signal: int, size: float) -> float:
+    """How far an extreme of about this size may be from the true one."""
+    if signal == CURRENT:
+        return _AMPS + _SHARE_OF_CURRENT * size
+    return _KELVIN if signal == TEMPERATURE else _VOLTS
+
+
+@compiled
 def _resolved(c: Circuit, o: Observer) -> bool:
     """Whether the enclosed interval hides no new extreme, and no curve that the trace needs."""
-    bounds = c.bounds
-    drawn = o.capacity > 0 and bounds.until - bounds.since > o.bucket_width
+    bounds, t = c.bounds, o.trace
+    drawn = t.capacity > 0 and not t.muted and bounds.until - bounds.since > t.bucket_width
     for signal in range(OBSERVED):
-        low, high, slack = bounds.low[signal], bounds.high[signal], _VOLTS
-        if signal == CURRENT:
-            slack = _AMPS + _SHARE_OF_CURRENT * max(-low, high)
-        elif signal == TEMPERATURE:
-            slack = _KELVIN
+        low, high = bounds.low[signal], bounds.high[signal]
+        slack = resolution(signal, max(-low, high))
         if low < o.lowest[signal] - slack or high > o.highest[signal] + slack:
             return False
         if drawn and bounds.bend[signal] > 2 * slack:
@@ -168,41 +141,35 @@ def _note_power(c: Circuit, o: Observer, began: float, point: Point) -> None:
         o.over_power = power
 
 
-@compiled
-def _fill(c: Circuit, o: Observer, time: float, point: Point, row: Row) -> None:
-    signals = point.signals
-    row.time, row.soc, row.inputs, row.outputs = time, signals[SOC], o.inputs, o.outputs
-    through_r1 = c.network.conductance[R1] * (signals[TERMINAL] - signals[VDD])
-    row.cell_current = signals[CURRENT] + through_r1
-    for signal in range(OBSERVED):
-        row.signals[signal] = signals[signal]
-
-
 @subroutine
 def _record(c: Circuit, o: Observer, began: float, point: Point) -> None:
-    if o.capacity == 0:
-        return
-    time = began + point.time if o.count else o.since  # not the nanoseconds of settling later
-    if o.bucket_width == 0:
-        _fill(c, o, time, point, array_at(o.rows, ROW)[o.count])
-        o.count += 1
-        if 2 * o.count >= o.capacity:
-            buckets = (o.capacity - o.count) // _BUCKET_ROWS - 2
-            o.bucket_width, o.thinned_from = max((o.until - time) / buckets, 1e-12), time
-        return
+    t, row, signals = o.trace, o.trace.row, point.signals
+    if t.capacity > 0:
+        row.time = began + point.time if t.count else t.since  # not after the first settling
+        row.soc, row.inputs, row.outputs = signals[SOC], o.inputs, o.outputs
+        through_r1 = c.network.conductance[R1] * (signals[TERMINAL] - signals[VDD])
+        row.cell_current = signals[CURRENT] + through_r1
+        for signal in range(OBSERVED):
+            row.signals[signal] = signals[signal]
+        keep_row(t)
 
-    if time > o.bucket_end:
-        _flush(o)
-        o.bucket_end = time + o.bucket_width
-    latest = o.bucket[2 * OBSERVED]
-    _fill(c, o, time, point, latest)
+
+@compiled
+def note_peaks(c: Circuit, o: Observer, peaks: Bucket) -> None:
+    """In place of `observe`, for a step whose peaks are known and which stays within its power."""
+    o.least_soc, o.over_power_for = min(o.least_soc, c.right.signals[SOC]), 0.0
+    if now(c) < o.trace.since:
+        return
     for signal in range(OBSERVED):
-        value = point.signals[signal]
-        if not o.bucket_used or value < o.bucket[signal].signals[signal]:
-            o.bucket[signal] = latest
-        if not o.bucket_used or value > o.bucket[OBSERVED + signal].signals[signal]:
-            o.bucket[OBSERVED + signal] = latest
-    o.bucket_used = True
+        low, high = peaks.rows[signal], peaks.rows[OBSERVED + signal]
+        if low.signals[signal] < o.lowest[signal]:
+            o.lowest[signal], o.lowest_at[signal] = low.signals[signal], low.time
+        if high.signals[signal] > o.highest[signal]:
+            o.highest[signal], o.highest_at[signal] = high.signals[signal], high.time
+    if o.trace.capacity > 0:
+        if o.trace.watcher:
+            merge(array_at(o.trace.watcher, BUCKET)[0], peaks)
+        keep_peaks(o.trace, peaks, now(c))
 
 
 @compiled
@@ -212,20 +179,4 @@ def conclude(c: Circuit, o: Observer) -> None:
         _note_extremes(o, now(c) - c.right.time, c.right)
         _record(c, o, now(c) - c.right.time, c.right)
     _note_limits(o, 0, c.tick)
-    _flush(o)
-
-
-@subroutine
-def _flush(o: Observer) -> None:
-    """Move the bucket's rows to the trace, in order of time."""
-    written = -math.inf
-    while o.bucket_used and o.count < o.capacity:
-        earliest, time = 0, math.inf
-        for index in range(_BUCKET_ROWS):
-            if written < o.bucket[index].time < time:
-                earliest, time = index, o.bucket[index].time
-        if time == math.inf:
-            break
-        array_at(o.rows, ROW)[o.count], written = o.bucket[earliest], time
-        o.count += 1
-    o.bucket_used = False
+    flush(o.trace)

@@ -23,7 +23,7 @@ from .thermal import bound_temperature, junction_temperature
 
 
 @compiled
-def _growth(x: float) -> tuple[float, float, float]:
+def growth(x: float) -> tuple[float, float, float]:
     """exp(x), (exp(x) − 1)/x and (exp(x) − 1 − x)/x², without cancellation near zero."""
     if abs(x) < 1e-2:
         second = 1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))
@@ -39,19 +39,19 @@ def evaluate(c: Circuit, time: float, point: Point) -> None:
     """Put the solution at `time` after the start of the step in `point`."""
     modes, point.time = c.modes[c.slot], time
     for mode in range(c.node_count):
-        decay, first, second = _growth(modes.rate[mode] * time)
+        decay, first, second = growth(modes.rate[mode] * time)
         push, ramp = c.push[mode], c.push_rate[mode] * time
         point.amount[mode] = time * (push * first + ramp * second)
         point.speed[mode] = push * decay + ramp * first
         point.decay[mode] = decay
-    _add_modes(c, modes, point, 0, FIRST_PROBE)
+    add_modes(c, modes, point, 0, FIRST_PROBE)
     if c.signal_count > FIRST_PROBE:
-        _add_modes(c, modes, point, FIRST_PROBE, c.signal_count)
+        add_modes(c, modes, point, FIRST_PROBE, c.signal_count)
     point.signals[TEMPERATURE] = junction_temperature(c, point)
 
 
 @compiled
-def _add_modes(c: Circuit, modes: Modes, point: Point, first: int, end: int) -> None:
+def add_modes(c: Circuit, modes: Modes, point: Point, first: int, end: int) -> None:
     """Called apart for the signals that every circuit has, so that their loops are unrolled."""
     signals, time = point.signals, point.time
     for signal in range(first, end):

@@ -18,6 +18,7 @@ def _run_devices(c: Circuit, first: int, end: int) -> None:
     for index in range(first, end):
         device = c.devices[index]
         if c.plugs[device.plug].connected:
+            c.device = device.offset
             call_kernel(device.function, address_of(c), address_of(c) + _MEMORY + 8 * device.offset)
 
 
@@ -80,6 +81,17 @@ def shorten(c: Circuit, tick: int) -> None:
 
 
 @compiled
+def move(c: Circuit, change: list[float]) -> None:
+    """Add `change` to the node voltages, and its charge to the state of charge."""
+    for node in range(c.node_count):
+        c.voltage[node] += change[node]
+    if c.capacity > 0:
+        gain = change[c.store] * c.network.capacitance[c.store] / c.capacity + c.soc_carry
+        before, c.soc = c.soc, c.soc + gain
+        c.soc_carry = gain - (c.soc - before)
+
+
+@compiled
 def take(c: Circuit, tick: int) -> None:
     """Move the circuit to `c.right`, which lies in `tick`."""
     end, shapes = c.right, c.modes[c.slot].nodes
@@ -87,8 +99,9 @@ def take(c: Circuit, tick: int) -> None:
         change = 0.0
         for mode in range(c.node_count):
             change += shapes[mode][node] * end.amount[mode]
-        c.voltage[node] += change
-    c.temperature, c.soc = end.signals[TEMPERATURE], end.signals[SOC]
+        c.change[node] = change
+    move(c, c.change)
+    c.temperature = end.signals[TEMPERATURE]
     c.settling = max(c.settling - end.time, 0.0)
     overrun = end.time + seconds_since(c, tick)
     c.fraction = 0.0 if tick == c.horizon else min(max(overrun, 0.0), 0.999999 * TICK)

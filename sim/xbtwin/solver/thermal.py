@@ -19,7 +19,7 @@ def switch_loss(c: Circuit, vm: float) -> float:
 
 
 @compiled
-def _closing(age: float) -> float:
+def closing(age: float) -> float:
     """The share of a gap that one pole closes in `age` time constants."""
     return age * (1 - age / 2 * (1 - age / 3)) if age < 1e-4 else -math.expm1(-age)
 
@@ -39,7 +39,7 @@ def junction_temperature(c: Circuit, point: Point) -> float:
     """The exact convolution, with VM as a line plus exponentials, up to `point`."""
     modes, time, drop = c.modes[c.slot], point.time, c.heat.drop
     age = time / c.heat.tau
-    closed = _closing(age)
+    closed = closing(age)
     if age < 1e-2:
         of_ramp = age * (1 / 2 - age * (1 / 6 - age * (1 / 24 - age / 120)))
         of_square = age * (1 / 3 - age * (1 / 12 - age * (1 / 60 - age / 360)))
@@ -112,7 +112,7 @@ def bound_temperature(c: Circuit, left: Point, right: Point) -> None:
     ambient, warming = c.heat.ambient + c.heat.ambient_rate * left.time, c.heat.ambient_rate * width
     coolest = ambient + min(warming, 0.0) + c.heat.theta * least
     hottest = ambient + max(warming, 0.0) + c.heat.theta * most
-    closed = _closing(width / c.heat.tau)
+    closed = closing(width / c.heat.tau)
     before, after = left.signals[TEMPERATURE], right.signals[TEMPERATURE]
     low = min(before + min(coolest - before, 0.0) * closed - kick, after)
     high = max(before + max(hottest - before, 0.0) * closed + kick, after)

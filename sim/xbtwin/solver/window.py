@@ -52,6 +52,7 @@ def recurs(c: Circuit, period: int, origin: int, edge: int) -> None:
     """End the step at `edge`, which is part of a pattern that has repeated since `origin`."""
     rhythm = c.rhythms[c.rhythm_count]
     rhythm.period, rhythm.origin, rhythm.edge = period, origin, edge
+    rhythm.device = c.device
     c.rhythm_count += 1
 
 

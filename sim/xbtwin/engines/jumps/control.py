@@ -1,0 +1,93 @@
+"""Deciding when a run is long enough to jump, and saying when one is too long even so."""
+
+import logging
+from collections.abc import Iterable
+
+from xbtwin_rtl.errors import InputError
+from xbtwin_rtl.notation import format_si
+
+from ... import limits
+from ...solver.circuit import NEVER, TICK
+from ...solver.jit import Record, new_record
+from ...solver.kernel import address
+from ...solver.netlist import Netlist
+from .levels import Jumps
+from .periods import follow
+from .samples import Filter, run_block
+from .snapshot import ROLES
+
+#: A run of fewer steps is stepped throughout, which keeps all of its trace in detail.
+_WORTH_JUMPING = 50_000
+#: After this many steps, which take a few seconds, the rest of the run is estimated.
+_ESTIMATE_AFTER = 2_000_000
+#: A rest of this many steps, which take about a minute, gets a warning.
+_SLOW = 100_000_000
+
+
+class Control:
+    """Reviews one run from time to time. `until` is the tick after which it makes no jump."""
+
+    def __init__(self, loop: Record, net: Netlist, delays: Iterable[int], until: int) -> None:
+        self._loop, self._net, self._delays, self._until = loop, net, delays, until
+        self._jumps: Record = None
+        self._filter: Record = None
+        self._last = (0, int(loop["circuit"]["tick"]))
+        self._warned = False
+
+    @property
+    def approximate_from(self) -> float | None:
+        """The time after which events rest on a jump over self-timed cycles, if one was made."""
+        tick = 0 if self._jumps is None else int(self._jumps["approximate_from"])
+        return tick * TICK if tick else None
+
+    def review(self, name: str) -> None:
+        """`name` is the scenario's, for messages."""
+        loop, circuit = self._loop, self._loop["circuit"]
+        steps, tick = int(loop["steps"]), int(circuit["tick"])
+        rate = (steps - self._last[0]) / max(tick - self._last[1], 1)
+        self._last, loop["next_review"] = (steps, tick), 2 * steps
+        longest = max(_WORTH_JUMPING, int(loop["observer"]["trace"]["capacity"]) // 2)
+        if tick < self._until and steps + rate * (loop["duration"] - tick) > longest:
+            self._start_jumping()
+        if steps >= _ESTIMATE_AFTER and loop["most_steps"] == NEVER:
+            self._complain(name, rate * (min(loop["end"], circuit["next_connection"]) - tick))
+
+    def _start_jumping(self) -> None:
+        loop, circuit = self._loop, self._loop["circuit"]
+        if self._filter is None and circuit["stream_count"] == 1:
+            self._filter, loop["filter"] = new_record(Filter, "amounts")
+            loop["run_block"], loop["filter_until"] = address(run_block), self._until
+        if self._jumps is None and self._repeating():
+            jumps, loop["jumps"] = new_record(Jumps, "roles")
+            self._jumps = jumps
+            delays, roles = sorted(self._delays), self._net.roles()
+            jumps["known"]["delays"] = NEVER
+            jumps["known"]["delays"][: len(delays)] = delays
+            jumps["roles"][: len(roles)] = [ROLES.index(role) for role in roles]
+            jumps["until"], jumps["outputs"], loop["follow"] = self._until, -1, address(follow)
+
+    def _repeating(self) -> dict[str, float]:
+        """The seconds in which each element repeats, for those that will do so again and again."""
+        left = (self._loop["duration"] - self._loop["circuit"]["tick"]) * TICK
+        periods = self._net.rhythms()
+        for name, restarts in self._net.restarts().items():
+            if restarts["count"] > 2:
+                periods[name] = min(restarts["period"], periods.get(name, left))
+        return {name: period for name, period in periods.items() if period < left}
+
+    def _complain(self, name: str, steps: float) -> None:
+        if steps < _SLOW or (self._warned and steps < limits.MAX_STEPS):
+            return
+        periods = self._repeating()
+        if not periods:
+            return
+        element = min(periods, key=periods.__getitem__)
+        problem = (
+            f"{name}: {element}: it repeats every {format_si(periods[element], 's', 3)}, and the "
+            f"solver cannot jump over that here. The rest of the run needs about {steps:.0e} steps"
+        )
+        fix = "Shorten the duration, or give the loads periods that are multiples of each other."
+        if steps >= limits.MAX_STEPS:
+            raise InputError(f"{problem}, and the limit is {limits.MAX_STEPS:.0e}. {fix}")
+        self._warned = True
+        logging.getLogger("xbtwin").warning("%s, which will take minutes. %s", problem, fix)

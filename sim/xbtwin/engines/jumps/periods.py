@@ -1,0 +1,250 @@
+"""Jumping over periods: record one, leap ahead, and try one period there.
+
+The period at the far end is stepped without the core. It stands if the core would have ignored it,
+if every element came back to its state, and if the leap's error is small. If not, the state is put
+back and the leap is made shorter, so that events are always reached by ordinary steps.
+"""
+
+import math
+
+from ...solver.circuit import NEVER, SOC, TICK, Circuit
+from ...solver.jit import address_of, compiled, spliced, subroutine
+from ...solver.ladder import extend
+from ...solver.period import Period, finish, note_step
+from ...solver.solution import enclose
+from ...solver.trace import keep_envelope, keep_peaks
+from ..loop import RESET, TICKS_PER_CYCLE, Loop
+from .ignored import forget, ignores, is_quiet, learn, shift
+from .leap import allowed_bend, correct, judge, land, plan_leap
+from .levels import (
+    Jumps,
+    Level,
+    any_trying,
+    begin_period,
+    begin_window,
+    hand_up,
+    limit,
+    open_levels,
+    period_at,
+)
+from .patterns import CYCLE, WINDOWS, back_off, lengthened, next_foreign_edge, note_restart, renew
+from .snapshot import changes_alike, note_changes, pass_time, repeats, restore, save
+
+#: A shorter leap gains nothing.
+_LEAST_PERIODS = 3
+_MOST_WINDOW = 1 << 14
+#: A load that repeats this often within a self-timed period is averaged with it.
+_AVERAGED = 32
+#: What a step leads to: nothing, a first leap from a recorded period, a further one from a period
+#: that was tried, or taking a leap back because of a change or because of its error.
+_CARRY_ON, _RECORDED, _ACCEPTED, _CHANGED, _INACCURATE = range(5)
+
+
+def follow(loop: Loop, j: Jumps) -> None:
+    """Called after each step. It may move the circuit ahead, or back to before a leap."""
+    c, outcome = loop.circuit, _CARRY_ON
+    if c.restarted:
+        note_restart(c, j.patterns)
+    if not _watch_core(loop, j):
+        outcome = _CHANGED
+    elif j.depth:
+        period = period_at(j, j.depth - 1)
+        if not loop.coasted:
+            enclose(c, c.start, c.right)
+        note_step(c, period, j.scratch)
+        period.busy |= not is_quiet(j.known, loop.inputs)
+        if _window_ends(c, j):
+            outcome = _end_window(loop, j, j.levels[j.depth - 1])
+    if outcome >= _CHANGED:
+        _take_back(loop, j, outcome)
+    if outcome != _CARRY_ON:
+        if not _leap(loop, j, j.levels[j.depth - 1]):
+            _give_up(c, j, outcome)
+    elif j.known.settled and c.tick < j.until and (c.restarted or c.fraction == 0):
+        open_levels(loop, j)
+
+    trace = loop.observer.trace
+    trace.watcher = address_of(period_at(j, j.depth - 1).peaks) if j.depth else 0
+    trace.muted = loop.detached = any_trying(j, 0, j.depth)
+    loop.boundary, j.cycle, loop.busy = limit(loop, j, j.depth), loop.cycle, False
+
+
+@compiled
+def _watch_core(loop: Loop, j: Jumps) -> bool:
+    """Learn from the step just taken. False if it was only tried, and cannot stand."""
+    c, outputs = loop.circuit, loop.outputs | loop.cause | loop.circuit.controls << 32
+    if loop.detached:
+        for depth in range(j.depth):
+            level = j.levels[depth]
+            if level.trying and loop.steps - level.first_step > 20 * level.steps + 1000:
+                return False
+        if (loop.inputs & RESET == 0) != c.supplied or math.isnan(c.right.time):
+            return False
+        return loop.cycle == j.cycle or ignores(j.known, loop.inputs, loop.cycle)
+    if outputs != j.outputs or c.next_connection != j.next_connection or loop.reset_pending:
+        j.outputs, j.next_connection, j.depth = outputs, c.next_connection, 0
+        forget(j.known)
+        for index in range(CYCLE + 1):
+            renew(j.patterns.each[index], j.patterns.each[index].period)
+    elif loop.cycle > j.cycle:
+        learn(j.known, loop.inputs, loop.cycle, loop.busy, loop.idle)
+    return True
+
+
+@spliced
+def _window_ends(c: Circuit, j: Jumps) -> bool:
+    """Whether a window ends here. If so, the levels inside the outermost such are closed."""
+    for depth in range(j.depth):
+        level = j.levels[depth]
+        if not any_trying(j, depth + 1, j.depth):
+            if level.pattern == CYCLE and c.restarted & level.element:
+                level.cycles_left -= 1
+            if c.tick >= level.end or level.cycles_left == 0:
+                while j.depth > depth + 1:
+                    hand_up(c, j)
+                    j.depth -= 1
+                return True
+    return False
+
+
+@spliced
+def _end_window(loop: Loop, j: Jumps, level: Level) -> int:
+    c, pattern, period = loop.circuit, j.patterns.each[level.pattern], level.periods[level.now]
+    span, end = c.tick - level.window_start, limit(loop, j, j.depth - 1)
+    whole = span > 0 and c.tick < end and (level.pattern != CYCLE or level.cycles_left == 0)
+    if level.trying and not (whole and period.restarts == level.periods[1 - level.now].restarts):
+        return _CHANGED
+    level.windows += 1
+    if whole and period.restarts and level.windows < WINDOWS:
+        for node in range(c.node_count):
+            level.earlier_rate[node] = (period.change[node] - level.before_window[node]) / span
+        begin_window(loop, j, level)
+        return _CARRY_ON
+
+    finish(c, period)
+    _find_change(c, level, period, span)
+    repeatable, outcome = whole and _can_repeat(loop, j, level), _RECORDED
+    if level.trying:
+        outcome = _try(loop, j, level) if repeatable else _CHANGED
+        if outcome != _ACCEPTED:
+            return outcome
+    hand_up(c, j)
+
+    own = 1 if level.pattern == CYCLE else pattern.period
+    averaged = period.length // _AVERAGED if period.restarts else 0
+    end = min(end, period.deadline, j.until, next_foreign_edge(c, own, period.start, averaged))
+    level.reach, level.steps = end if repeatable else 0, loop.steps - level.first_step
+    level.soc_floor, level.over_power = c.floor[SOC], loop.observer.over_power > 0
+    level.trying, level.now = False, 1 - level.now
+    note_changes(c, level.opening, level.changes)
+    for row in range(c.node_count + 2):
+        level.leap.change[row] = level.leap.found[row]
+    return outcome
+
+
+@compiled
+def _find_change(c: Circuit, level: Level, period: Period, span: int) -> None:
+    """With self-timed cycles, a node that does not drift steadily is taken not to drift."""
+    found = level.leap.found
+    for row in range(c.node_count + 2):
+        found[row] = period.change[row]
+    for node in range(c.node_count if period.restarts else 0):
+        rate = (period.change[node] - level.before_window[node]) / span
+        steady = abs(rate - level.earlier_rate[node]) < 0.1 * abs(rate) > 1e-10 / span
+        found[node] = rate * period.length if c.stacked[node] or steady else 0.0
+
+
+@compiled
+def _can_repeat(loop: Loop, j: Jumps, level: Level) -> bool:
+    """Whether the core and the elements end the period as they began it."""
+    period, last_quiet = level.periods[level.now], j.known.runs.quiet
+    if period.restarts:
+        return last_quiet >= period.start // TICKS_PER_CYCLE
+    if last_quiet != loop.cycle or (period.busy and period.length % TICKS_PER_CYCLE):
+        return False
+    return repeats(loop.circuit, j.roles, level.opening, period.length)
+
+
+@subroutine
+def _leap(loop: Loop, j: Jumps, level: Level) -> bool:
+    """From the end of the recorded period, if it is worth it."""
+    c, pattern, base = loop.circuit, j.patterns.each[level.pattern], level.periods[1 - level.now]
+    if level.reach <= c.tick:
+        return False
+    most = min((level.reach - c.tick - 1) // base.length - 2 * base.restarts, pattern.stride)
+    if pattern.barrier <= c.tick:
+        pattern.barrier = NEVER
+    elif pattern.barrier < NEVER:
+        most = min(most, (pattern.barrier - c.tick) // base.length // 2 + 1)
+    if most < _LEAST_PERIODS:
+        return False
+    plan_leap(c, j.ladder, base, level.leap, most)
+    if level.leap.periods < _LEAST_PERIODS:
+        return False
+
+    save(loop, j.known, level.saved)
+    cycle = loop.cycle
+    land(c, level.leap)
+    pass_time(loop, j.roles, level.changes, level.leap.periods - 1, base.length)
+    shift(j.known, loop.cycle - cycle)
+    level.trying = True
+    begin_period(loop, j, level)
+    return True
+
+
+@subroutine
+def _try(loop: Loop, j: Jumps, level: Level) -> int:
+    """Judge the leap by the period after it. If it stands, add it to the trace and to its level."""
+    c, pattern, leap = loop.circuit, j.patterns.each[level.pattern], level.leap
+    base, tried, trace = level.periods[1 - level.now], level.periods[level.now], loop.observer.trace
+    exact = not base.restarts
+    if c.floor[SOC] != level.soc_floor or (loop.observer.over_power > 0) != level.over_power:
+        return _CHANGED
+    if not changes_alike(c, j.roles, level.opening, level.changes, exact):
+        return _CHANGED
+    error = judge(c, j.ladder, base, tried, leap)
+    scale = 0.75 * math.exp(-math.log(error + 1e-9) / 3)
+    if not (error <= 1 and leap.bend <= allowed_bend(c, tried)):
+        pattern.stride = lengthened(leap.periods, min(max(scale, 0.1), 0.5))
+        return _INACCURATE
+    stride = lengthened(leap.periods, scale) + _LEAST_PERIODS
+    pattern.stride, pattern.failures = stride if error > 0.01 else max(stride, pattern.stride), 0
+
+    correct(c, leap, exact)
+    trace.muted, since = any_trying(j, 0, j.depth - 1), base.start + base.length
+    keep_envelope(trace, base.peaks, tried.peaks, leap.periods, base.length, since * TICK)
+    keep_peaks(trace, tried.peaks, tried.start * TICK)
+    if not (exact or trace.muted or j.approximate_from):
+        j.approximate_from = since
+    if j.depth > 1:
+        outer = period_at(j, j.depth - 2)
+        extend(j.ladder, leap.periods - 1, outer, j.scratch)
+        for node in range(c.node_count):
+            outer.change[node] += leap.moved[node]
+        outer.margin = min(outer.margin, min(base.margin, tried.margin) - leap.bend)
+    return _ACCEPTED
+
+
+@compiled
+def _take_back(loop: Loop, j: Jumps, outcome: int) -> None:
+    """Undo the innermost leap. A change before its end is then found by halving."""
+    while not j.levels[j.depth - 1].trying:
+        j.depth -= 1
+    level = j.levels[j.depth - 1]
+    if outcome == _CHANGED:
+        j.patterns.each[level.pattern].barrier = level.periods[level.now].start
+    restore(loop, j.known, level.saved)
+    level.trying = False
+
+
+@compiled
+def _give_up(c: Circuit, j: Jumps, outcome: int) -> None:
+    """Close the innermost level, from which no leap can be made."""
+    j.depth -= 1
+    level = j.levels[j.depth]
+    pattern = j.patterns.each[level.pattern]
+    if outcome != _ACCEPTED:
+        back_off(c, pattern)
+    pattern.stride = max(pattern.stride, 4 * _LEAST_PERIODS)
+    if outcome >= _CHANGED and level.periods[1 - level.now].restarts:
+        pattern.window = min(2 * pattern.window, _MOST_WINDOW)  # to average more cycles
