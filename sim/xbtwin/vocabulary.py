@@ -36,6 +36,8 @@ FINDING_CODES = (
     "cell_overvoltage",
     "cell_charge_rate",
     "cell_cold_charge",
+    "charger_stalled",
+    "charger_timeout",
 )
 
 

@@ -13,6 +13,7 @@ from xbtwin import limits
 from xbtwin.bench.suite import CHECKS
 from xbtwin.cli.parts import COMPARISON_HEADINGS, FAMILY_HEADINGS, comparison
 from xbtwin.cli.parts import families as family_rows
+from xbtwin.elements.converter import MAX_CONVERTERS
 from xbtwin.examples import examples
 from xbtwin.reports.terminal import render
 from xbtwin.scenario.spec import json_schema
@@ -147,6 +148,7 @@ def size_limits():
         "Duration, in years": round(limits.MAX_DURATION / 365.25 / 86400),
         "Loads": limits.MAX_LOADS,
         "Capacitors with an `esr`": limits.MAX_ESR_CAPACITORS,
+        "Converters": MAX_CONVERTERS,
         "Chargers": limits.MAX_CHARGERS,
         "Bypasses": limits.MAX_BYPASSES,
         "`rc` branches": limits.MAX_RC_BRANCHES,

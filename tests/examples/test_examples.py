@@ -100,9 +100,15 @@ def test_only_the_standing_load_holds_the_pack_off_after_a_boost_converter():
     assert changed("boost_converter", "load.0.current", 0).final.state == "normal"
 
 
-def test_a_precharge_resistor_sets_the_peak():
-    peak = run("boost_converter_precharge").extremes["current"].max
-    assert peak == pytest.approx(4.01 / (2.2 + 0.06 + 0.04) + 0.003, rel=0.005)
+def test_with_a_disconnect_switch_the_soft_start_sets_the_peak():
+    extremes = run("boost_converter_precharge").extremes
+    watts = 5 * (0.2 + 2200e-6 * 5 / 10e-3) / 0.9
+    assert extremes["current"].max == pytest.approx(watts / extremes["pack"].min + 0.003, rel=0.005)
+
+
+def test_a_board_that_takes_the_precharge_holds_the_pack_at_its_own_voltage():
+    assert at(run("precharge_board_on"), "pack", 1500) == pytest.approx(0.13 * 20, rel=1e-3)
+    assert changed("precharge_board_on", "load.0.resistance", 40).final.state == "normal"
 
 
 def test_a_motor_trips_after_t_iov_unless_a_meter_adds_a_tenth_of_an_ohm():

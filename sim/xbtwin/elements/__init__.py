@@ -13,6 +13,7 @@ from .base import Element
 from .bypass import Bypass
 from .cell import Cell
 from .charger import Charger
+from .converter import MAX_CONVERTERS, Converter
 from .fets import Fets
 from .load import Load
 from .motor import MAX_MOTORS, Motor
@@ -27,6 +28,7 @@ class Elements(Table):
     switch: Fets = Field(default_factory=Fets)
     load: Annotated[tuple[Load, ...], Field(max_length=limits.MAX_LOADS)] = ()
     motor: Annotated[tuple[Motor, ...], Field(max_length=MAX_MOTORS)] = ()
+    converter: Annotated[tuple[Converter, ...], Field(max_length=MAX_CONVERTERS)] = ()
     charger: Annotated[tuple[Charger, ...], Field(max_length=limits.MAX_CHARGERS)] = ()
     bypass: Annotated[tuple[Bypass, ...], Field(max_length=limits.MAX_BYPASSES)] = ()
 

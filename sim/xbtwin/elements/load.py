@@ -27,6 +27,29 @@ class Drawing(Profile, Power, Resistor, Current):
     def kinds(self) -> list[str]:
         return [key for key in _KINDS if getattr(self, key) is not None]
 
+    def check_drawing(self) -> None:
+        """Refuse keys that contradict each other, or that have no effect."""
+        kinds = self.kinds
+        if len(kinds) > 1:
+            raise FieldError(
+                kinds[1], f"this load already has {kinds[0]}. Give each its own [[load]]."
+            )
+        if (self.period is None) != (self.width is None):
+            missing = "period" if self.period is None else "width"
+            raise FieldError(missing, "missing. A pulsed load needs both period and width.")
+        if self.period and self.width and self.width > self.period:
+            raise FieldError("width", "it is longer than period. Make it shorter.")
+        if self.period and self.profile:
+            raise FieldError("period", "a profile has its own timing. Use repeat instead.")
+        needs = {
+            "period": ("current, resistance or power", bool(kinds)),
+            "min_off": ("uvlo", self.uvlo is not None),
+            **dict.fromkeys(("repeat", *OPTIONS), ("profile", self.profile is not None)),
+        }
+        for key, (other, present) in needs.items():
+            if not present and getattr(self, key) != Drawing.model_fields[key].default:
+                raise FieldError(key, f"it has no effect alone. Add {other}.")
+
     def draw(self, net: Netlist, name: str, pack: Pack, port: Port) -> None:
         for key in self.kinds:
             _KINDS[key](self, net, name, pack, port)
@@ -47,30 +70,13 @@ class Load(Drawing):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        kinds = self.kinds
-        if len(kinds) > 1:
-            raise FieldError(
-                kinds[1], f"this load already has {kinds[0]}. Give each its own [[load]]."
-            )
-        if not kinds and self.capacitance is None:
+        self.check_drawing()
+        if not self.kinds and self.capacitance is None:
             raise InputError(f"it draws nothing. Add {', '.join(_KINDS)} or capacitance.")
-        if (self.period is None) != (self.width is None):
-            missing = "period" if self.period is None else "width"
-            raise FieldError(missing, "missing. A pulsed load needs both period and width.")
-        if self.period and self.width and self.width > self.period:
-            raise FieldError("width", "it is longer than period. Make it shorter.")
-        if self.period and self.profile:
-            raise FieldError("period", "a profile has its own timing. Use repeat instead.")
-        needs = {
-            "esr": ("capacitance", self.capacitance is not None),
-            "period": ("current, resistance or power", bool(kinds)),
-            "uvlo": ("current, resistance or power", bool(kinds)),
-            "min_off": ("uvlo", self.uvlo is not None),
-            **dict.fromkeys(("repeat", *OPTIONS), ("profile", self.profile is not None)),
-        }
-        for key, (other, present) in needs.items():
-            if not present and getattr(self, key) != Load.model_fields[key].default:
-                raise FieldError(key, f"it has no effect alone. Add {other}.")
+        if self.esr and self.capacitance is None:
+            raise FieldError("esr", "it has no effect alone. Add capacitance.")
+        if self.uvlo and not self.kinds:
+            raise FieldError("uvlo", "it has no effect alone. Add current, resistance or power.")
         return self
 
     def build(self, net: Netlist, name: str, pack: Pack) -> None:

@@ -16,6 +16,7 @@ from ..results.events import Words
 from ..results.result import Result, Trace
 from ..vocabulary import STATE_NAMES
 from .lanes import Lane, Limit, lanes
+from .phases import banded, draw_phases
 from .thinning import Floats, merge, spells, state_spells, thin
 from .views import View
 
@@ -36,11 +37,19 @@ STATE_COLOURS = {
 
 #: The room for the title, for each lane from the top, between lanes and for the time axis.
 _HEAD, _LANES, _GAP, _FOOT = 0.5, (0.22, 1.1, 0.72, 0.9, 0.5, 0.2, 0.2), 0.11, 0.4
-HEIGHT = _HEAD + sum(_LANES) + _GAP * len(_LANES) + _FOOT
 #: The room for lane names, tick labels and limit labels.
 NAMES, _TICKS, _LABELS = 0.72, 0.58, 1.18
 _SMALL, _LINE_HEIGHT, _LETTER_WIDTH = 7.5, 0.125, 0.06
 _TIME_UNITS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
+
+
+def _heights(result: Result) -> tuple[float, ...]:
+    """Each charger IC and converter adds a band at the bottom."""
+    return _LANES + _LANES[:1] * len(banded(result))
+
+
+def chart_height(result: Result) -> float:
+    return _HEAD + sum(height + _GAP for height in _heights(result)) + _FOOT
 
 
 class Place(NamedTuple):
@@ -62,7 +71,7 @@ class Chart:
         #: The middle and half the width of each name in the band of states.
         self._labels: list[tuple[float, float]] = []
         self._axes = self._add_axes(figure)
-        self._band, *analog, charge, discharge = self._axes
+        self._band, *analog, charge, discharge = self._axes[: len(_LANES)]
 
         #: The states that it shows.
         self.states = self._draw_states()
@@ -70,7 +79,10 @@ class Chart:
             self._draw_lane(axes, lane, height)
         self._draw_fet(charge, "charge_en", "Charge\nFET")
         self._draw_fet(discharge, "discharge_en", "Discharge\nFET")
-        self._draw_time_axis(discharge)
+        for axes, element in zip(self._axes[len(_LANES) :], banded(result), strict=True):
+            draw_phases(axes, result, element, view, _LETTER_WIDTH * self._per_inch)
+            self._name(axes, element)
+        self._draw_time_axis(self._axes[-1])
         self._draw_origin()
 
     def set_title(self, letter: str = "") -> None:
@@ -109,7 +121,7 @@ class Chart:
     def _add_axes(self, figure: Figure) -> list[Axes]:
         width, height = figure.get_size_inches()
         view, left, top, made = self._view, self._place.left + _TICKS, self._place.top + _HEAD, []
-        for lane in _LANES:
+        for lane in _heights(self._result):
             box = (left / width, 1 - (top + lane) / height, self._width / width, lane / height)
             axes = figure.add_axes(box, xlim=(view.since - view.origin, view.until - view.origin))
             axes.set(xticks=[], yticks=[], ylim=(0, 1))
@@ -143,7 +155,7 @@ class Chart:
             labelled = self._label_spells(name, colour, *own)
             if name == "normal":
                 continue
-            for axes in self._axes[1:]:
+            for axes in self._axes[1 : len(_LANES)]:
                 lane = axes.get_xaxis_transform()
                 axes.broken_barh(bars, (0, 1), transform=lane, color=colour, alpha=0.16, lw=0)
             start, end, count = max(groups, key=lambda group: group[1] - group[0])
@@ -249,7 +261,8 @@ class Chart:
                 "", (0, 1.3), (moments[1], 1.3), arrowprops=arrow, size=7, annotation_clip=False
             )
         for moment in moments:
-            reach = (sum(_LANES) + _GAP * (len(_LANES) - 1)) / _LANES[-1]
+            heights = _heights(self._result)
+            reach = (sum(heights) + _GAP * (len(heights) - 1)) / heights[-1]
             self._axes[-1].plot(
                 [moment] * 2, [0, reach + 0.5], color=MUTED, lw=0.5, dashes=(2, 2), clip_on=False
             )

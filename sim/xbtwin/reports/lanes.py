@@ -102,10 +102,14 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
     # The pack collapses at a trip, which flattens VDD, so it is drawn only where it is the story.
     of_pack = []
     if "load_brownout" in codes or len(result.events) == 1:
-        stops = sorted({load.uvlo[0] for load in scenario.spec.load if load.uvlo})
+        loads = (*scenario.spec.load, *scenario.spec.converter)
+        stops = sorted({load.uvlo[0] for load in loads if load.uvlo})
         of_pack += [limit("uvlo", "V", value=stop) for stop in stops[-_MOST_LOCKOUTS:]]
     if charging and result.final.state == "power_down":
         of_pack.append(limit("wake", "V", False, WAKE_LEVEL))
+    if "charger_stalled" in codes:
+        levels = {each.precharge.below for each in scenario.spec.charger if each.precharge}
+        of_pack.append(limit("precharge", "V", False, min(levels)))
     if of_pack:
         vdd.curves.append(curve("pack", "#c2185b", trace.pack))
         vdd.limits.extend(of_pack)

@@ -17,6 +17,8 @@ from ..scenario.scenario import Scenario
 from . import plot, summary
 from .chart import STATE_COLOURS
 from .headroom import headroom
+from .phases import PHASE_COLOURS
+from .timeline import last_time, timeline
 
 
 def write_report(result: Result, path: str | os.PathLike[str]) -> None:
@@ -33,7 +35,9 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> None:
         subtitle=plot.subtitle(result),
         final=summary.final_state(result),
         picture=base64.b64encode(plot.render(result, "svg", titled=False)).decode(),
-        timeline=summary.timeline(result),
+        timeline=timeline(result),
+        span=last_time(result),
+        phase_colours=PHASE_COLOURS,
         headroom=headroom(result),
         near_misses=summary.near_misses(result),
         assumptions=summary.assumptions(result),

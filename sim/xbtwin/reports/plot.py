@@ -20,7 +20,7 @@ from xbtwin_rtl.files import atomic_path
 from ..results.result import Result
 from ..simulation import zoom
 from . import summary
-from .chart import HEIGHT, INK, MUTED, NAMES, STATE_COLOURS, Chart, Place
+from .chart import INK, MUTED, NAMES, STATE_COLOURS, Chart, Place, chart_height
 from .views import View, zooms
 
 _WIDTH, _MARGIN, _TITLE_LINE, _LEGEND_LINE, _LEGEND_COLUMNS = 11.0, 0.2, 0.24, 0.2, 7
@@ -75,8 +75,8 @@ def draw(result: Result, titled: bool = True) -> Figure:
     views = [View("The whole run", 0.0, result.scenario.spec.duration), *zooms(result)]
     title = _wrap(printable(summary.verdict(result))) if titled else []
     top = _MARGIN + _TITLE_LINE * (len(title) + 1) if titled else 0.05
-    places = _places(len(views), top)
-    bottom = places[-1].top + HEIGHT
+    places = _places(len(views), top, chart_height(result))
+    bottom = places[-1].top + chart_height(result)
     figure = Figure((_WIDTH, bottom + 1.5 * _LEGEND_LINE + _MARGIN / 2), facecolor="white")
 
     # A thinned trace is good enough for the whole run, which is thinned further to be drawn.
@@ -123,14 +123,14 @@ def _wrap(title: str) -> list[str]:
     return textwrap.wrap(title, min(len(title) // lines + 12, _TITLE_LETTERS))
 
 
-def _places(count: int, top: float) -> list[Place]:
+def _places(count: int, top: float, height: float) -> list[Place]:
     """With an odd number of charts, the whole run has the first row to itself."""
     left, width = _MARGIN + NAMES, _WIDTH - _MARGIN - NAMES
     places = []
     for shares in ([1.0] if count % 2 else [0.55, 0.45], *[[0.5, 0.5]] * ((count - 1) // 2)):
         places.append(Place(left, top, width * shares[0], True))
         places += [Place(left + width * shares[0], top, width * each, False) for each in shares[1:]]
-        top += HEIGHT + 0.1
+        top += height + 0.1
     return places
 
 

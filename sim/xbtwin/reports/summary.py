@@ -91,8 +91,9 @@ def _chip(result: Result) -> str:
     if limit := running_delay(result.final, result.scenario.values):
         text += f", but ends past its {limit} limit"
     stop = result.loads.first_stop
-    if "load_brownout" in codes and stop and not stop.by_lockout:
+    if "load_brownout" in codes and not (stop.by_lockout if stop else result.loads.unpowered):
         text += ", but a load browns out"
+    text += "; the charger does not finish" * any(code.startswith("charger_") for code in codes)
     text += "; a rating is exceeded" * bool(codes & _RATINGS)
     text += "; the cell is outside its limits" * any(code.startswith("cell_") for code in codes)
     return text

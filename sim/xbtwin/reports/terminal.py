@@ -6,8 +6,10 @@ import textwrap
 from xbtwin_rtl.notation import format_si
 
 from ..results.events import Event, volts
+from ..results.phases import Phase
 from ..results.result import Result
 from . import summary
+from .timeline import last_time, timeline
 
 _NUMBER_AND_UNIT = re.compile(r"(\d) (?=[nµmkM]?[VAWFΩs]\b|°C|%)")
 
@@ -24,13 +26,8 @@ def render(result: Result, width: int = 100) -> str:
         )
         return [line.replace("\xa0", " ") for line in lines]
 
-    entries, span = summary.timeline(result), result.events[-1].time
-    table = [("time", "state", "FETs", "why")] + [
-        (summary.format_time(each.time, span), each.state, summary.fets(each), _why(each))
-        if isinstance(each, Event)
-        else ("...", "", "", f"{each:,} more events like these")
-        for each in entries
-    ]
+    span = last_time(result)
+    table = [("time", "state", "FETs", "why"), *(_row(each, span) for each in timeline(result))]
     widths = [max(len(row[column]) for row in table) for column in range(3)]
     lines = [*wrap(summary.verdict(result)), ""]
     for time, state, fets, why in table:
@@ -61,6 +58,15 @@ def render(result: Result, width: int = 100) -> str:
     if result.scenario.spec.expect and result.passed:
         lines += ["", "As expected."]
     return "\n".join(lines)
+
+
+def _row(entry: Event | Phase | int, span: float) -> tuple[str, str, str, str]:
+    if isinstance(entry, int):
+        return "...", "", "", f"{entry:,} more events like these"
+    time = summary.format_time(entry.time, span)
+    if isinstance(entry, Phase):
+        return time, "", "", f"{entry.element} {entry.phase}: {entry.reason}"
+    return time, entry.state, summary.fets(entry), _why(entry)
 
 
 def _why(event: Event) -> str:

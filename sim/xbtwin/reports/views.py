@@ -72,6 +72,7 @@ def _brownouts(result: Result) -> Iterator[View]:
             yield _around("logic_brownout", time, values["t_short"] / 4)
     if time := first.get("load_brownout"):
         widths = [load.width for load in spec.load if load.uvlo and load.width]
+        widths += [each.width for each in spec.converter if each.width]
         yield _around("load_brownout", time, min(widths, default=values["t_iov"]))
 
 

@@ -20,8 +20,10 @@ from .cell_care import care_notes, cell_findings
 from .events import Events
 from .loads import follow_loads
 from .outlook import Adviser
+from .phases import find_phases
 from .records import Extreme, Final
 from .result import Result, Trace
+from .supply_findings import supply_findings
 
 #: A result rests on `r_on_rise` once rule A13 has added this share of the overcurrent level to VM.
 _NOTABLE_DROP = 0.01
@@ -49,12 +51,14 @@ def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Advi
 
     columns = (observer[key].tolist() for key in ("lowest", "highest", "lowest_at", "highest_at"))
     extremes = dict(zip(OBSERVED_NAMES, map(Extreme, *columns), strict=True))
+    phases = find_phases(scenario, recording.elements, int(circuit["tick"]))
     found = sorted(
         (
             *findings.polarity_findings(scenario, end),
             *findings.trip_findings(scenario, events),
             *findings.load_findings(scenario, recording.elements, end),
             *findings.restart_findings(recording.restarts, events, recording.approximate_from),
+            *supply_findings(scenario, recording.elements, phases, events, final, extremes),
             *findings.rating_findings(scenario, extremes, observer, end),
             *cell_findings(scenario, extremes["vdd"], recording.elements),
         ),
@@ -90,6 +94,7 @@ def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Advi
         past_limit=_past_limit(observer),
         extremes=extremes,
         trace=_trace(recording.rows, is_cell, float(observer["trace"]["thinned_from"])),
+        phases=phases,
         scenario=scenario,
         adviser=adviser,
     )

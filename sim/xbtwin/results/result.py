@@ -16,6 +16,7 @@ from . import verdict
 from .events import Event, Events
 from .loads import Loads
 from .outlook import Advice, Adviser, Dependence, Outlook, Remedy
+from .phases import Phase
 from .records import Extreme, Final, Finding
 
 
@@ -79,6 +80,8 @@ class Result:
     extremes: Mapping[str, Extreme] = field(repr=False)
     #: For each protection with a delay, the longest time past its limit with both FETs on.
     past_limit: Mapping[str, float] = field(repr=False)
+    #: What the charger ICs and converters did, in order of time.
+    phases: tuple[Phase, ...] = field(repr=False)
     trace: Trace = field(repr=False)
     scenario: Scenario = field(repr=False)
     adviser: Adviser = field(repr=False)
@@ -133,6 +136,7 @@ class Result:
             "part": self.part,
             "engine": self.engine,
             "events": [{key: _plain(getattr(event, key)) for key in keys} for event in self.events],
+            "phases": [_plain_record(phase) for phase in self.phases],
             "trips": list(self.trips),
             "final": asdict(self.final),
             "runtime": self.runtime,

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..elements.base import Attachment
+from ..elements.charger import Charger
+from ..elements.converter import Converter
 from .cell_range import model_doubts
 from .spec import Spec
 
@@ -19,6 +21,11 @@ _IMPLAUSIBLE = {
     ("bypass", "capacitance"): (0.1, "F", "uF"),
     ("load", "capacitance"): (1, "F", "uF"),
     ("load", "current"): (100, "A", "mA"),
+    ("converter", "capacitance"): (1, "F", "uF"),
+    ("converter", "current"): (100, "A", "mA"),
+    ("converter", "current_limit"): (100, "A", "mA"),
+    ("converter", "quiescent"): (1, "A", "uA"),
+    ("converter", "soft_start"): (1, "s", "ms"),
     ("charger", "current"): (30, "A", "mA"),
 }
 
@@ -32,7 +39,8 @@ def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
                 field = f"{kind}.{key}" if index is None else f"{kind}.{index}.{key}"
                 yield f'{field}: read as {value:g} {unit}. Did you mean "{value:g} {meant}"?'
     cell = spec.cell
-    if cell.capacity and "resistance" not in cell.model_fields_set and (spec.load or spec.motor):
+    loaded = spec.load or spec.motor or spec.converter
+    if cell.capacity and "resistance" not in cell.model_fields_set and loaded:
         yield (
             "cell.resistance: not given, so it is 0. A real cell's sets how high and how long an "
             "inrush is, and how far VDD sags."
@@ -45,5 +53,9 @@ def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
                 "sets how long the starting current lasts, and so may decide a trip."
             )
     for path, element in spec.elements():
+        if isinstance(element, Converter):
+            yield from (f"{path}{doubt}" for doubt in element.doubts())
+        elif isinstance(element, Charger):
+            yield from (f"{path}{doubt}" for doubt in element.doubts(bool(loaded)))
         if isinstance(element, Attachment) and element.first_on >= spec.duration:
             yield f"{path}.on: the run ends before it is connected."
