@@ -112,6 +112,57 @@ CIRCUITS = {
         "cell": _CELL,
         "load": [{"current": "8 A", "on": "10 ms"}],
     },
+    "external FETs, a hard short": {
+        "part": "DW01A-PUOLOP",
+        "duration": "5 ms",
+        "cell": {**_CELL, "resistance": "100 mohm"},
+        "load": [{"resistance": "10 mohm", "on": "1 ms", "off": "3 ms"}, {"resistance": "2 Mohm"}],
+    },
+    "external FETs warm up and trip": {
+        "part": "DW01A-HM",
+        "duration": "2 s",
+        "cell": {"voltage": "3.8 V", "resistance": "60 mohm"},
+        "load": [{"current": "2.85 A", "on": "10 ms"}],
+    },
+    "current sink and least off-time": {
+        "part": "BQ29700",
+        "duration": "25 ms",
+        "switch": {"fet": "DMG9926UDM", "parallel": 2},
+        "cell": _CELL,
+        "load": [
+            {"resistance": "50 mohm", "on": "1 ms", "off": "3 ms"},
+            {"resistance": "50 mohm", "on": "12 ms", "off": "13 ms"},
+            {"resistance": "1 Mohm", "capacitance": "22 nF"},
+            {"capacitance": "100 nF", "on": "12.5 ms"},
+        ],
+    },
+    "overcharge held by a charger": {
+        "part": "BQ29700",
+        "duration": "120 ms",
+        "protector": {"override": {"t_cu": "20 ms"}},
+        "cell": {"voltage": [[0.03, 4.3], [0.05, 4.1]], "resistance": "50 mohm"},
+        "charger": [{"voltage": "4.5 V", "current": "0.5 A", "off": "70 ms"}],
+    },
+    "short masked in overcharge": {
+        "part": "AP9101C-AY",
+        "duration": "50 ms",
+        "protector": {"override": {"t_cu": "20 ms"}},
+        "cell": {"voltage": "4.4 V", "resistance": "20 mohm"},
+        "load": [{"current": "1 A", "on": "30 ms"}],
+    },
+    "charge overcurrent at its own level": {
+        "part": "AP9101CA-AA",
+        "duration": "60 ms",
+        "cell": _CELL,
+        "load": [{"resistance": "10 kohm", "capacitance": "4.7 uF"}],
+        "charger": [{"voltage": "5 V", "current": "3.5 A", "on": "1 ms", "off": "20 ms"}],
+    },
+    "0 V charge barred, then the diode's curve": {
+        "part": "DW01+G",
+        "duration": "300 ms",
+        "cell": {"voltage": [[0.05, 2], [0.07, 1.2], [0.28, 3.2]], "resistance": "0.2 ohm"},
+        "charger": [{"voltage": "4.2 V", "current": "100 mA", "on": "80 ms"}],
+    },
 }
 
 PULSED_DISCHARGE = {
@@ -158,7 +209,9 @@ def compare_ngspice(scenario, result=None):
     The twin switches on clock edges and ngspice does not. So that this counts once, as a time,
     the twin's waveform may be moved by that difference, and two clocks round it are left out.
     """
-    spec, result = scenario.spec, result or simulate(scenario)
+    # By default, external FETs are held in steps that are coarser than these limits.
+    tolerance = 0.1 if scenario.part.external else 1.0
+    spec, result = scenario.spec, result or simulate(scenario, tolerance=tolerance)
     peer = run_ngspice(scenario, max_step=spec.duration / 3000, reltol=1e-5, timeout=300)
     ours = [(each.time, each.state, each.charge_on, each.discharge_on) for each in result.events]
     pairs = [(mine[0], its[0]) for mine, its in zip(ours, peer.events, strict=False)]

@@ -13,8 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-#: The lag of the protector's latches, in seconds, and what stands for a perfect conductor.
-LAG, SIEMENS = 1e-8, 1e5
+from spice_chip import LAG, chip
+
+#: What stands for a perfect conductor.
+SIEMENS = 1e5
 
 #: What the netlist calls each state, in the order in which the first that applies is reported.
 STATES = {
@@ -29,63 +31,6 @@ STATES = {
     "cu": "overcharge",
     "coc": "charge_overcurrent",
 }
-
-_CONDITIONS = {
-    "pack": "v(p,vm)",
-    "supply": "max(v(vdd), v(vdd,vm))",
-    "under_dl": "v(vdd) < {v_dl}",
-    "recovered": "v(vdd) >= {v_dr} && !{under_dl}",
-    "charger": "v(vm) < {v_cha}",
-    "iov": "v(vm) >= {i_iov1} * {r_on}",
-    "discharge": "!({down} || {hot} || {oc} || {sc} || {od} || {zv} || {lock})",
-    "charge": "!({down} || {hot} || {cu} || {coc})",
-    "channels": "v(sw) - !{charge} * {v_diode}",
-    "driven": "max(1 - max(2.9 - v(vdd), 0) / 1.4 * (1 - 1 / {r_on_rise}), 0)",
-    "short": "i(vswitch) >= {i_short_low}"
-    " + ({i_short} - {i_short_low}) * min(max((v(vdd) - 1.5) / 2.1, 0), 1)"
-    " || ({r_on_rise} > 1 && {discharge} && {channels} >= {i_short} * {r_on})",
-    "flat": "v(vdd) < {v_low} && {charger} && v(vdd,vm) >= {v_0cha}",
-}
-#: Each runs from 0 V to 1 V in its delay, while its condition holds.
-_TIMERS = {
-    "t_cu": "v(vdd) > {v_cu} && !{down}",
-    "t_choc": "{charger} && {charge} && {discharge} && v(vdd) >= {v_low}",
-    "t_dl": "{under_dl} && !({down} || {od} || {zv})",
-    "t_iov": "{iov} && {discharge} && v(vdd) <= {v_cu}",
-    "t_short": "({iov} || {short}) && {discharge}",
-    "t_release": "v(vm) < {v_rlv} && ({oc} || {sc})",
-}
-#: What sets each latch, and what otherwise clears it.
-_LATCHES = {
-    "down": ("{supply} < {v_min} || v(p) < -1e-3", "{supply} >= {v_min} + 0.05 && v(lock) > 0.99"),
-    "hot": ("v(tj) >= {temp_trip} && !{down}", "v(tj) <= {temp_release} || {down}"),
-    "awake": ("{pack} >= 1.3", "{pack} < 1.25"),
-    "cu": ("v(t_cu) >= 1", "v(vdd) < {v_cl} || ({iov} && v(vdd) <= {v_cu}) || {down}"),
-    "coc": ("v(t_choc) >= 1", "!{charger} || {flat} || {cu} || {down}"),
-    "oc": ("v(t_iov) >= 1", "v(t_release) >= 1 || {od} || {zv} || {down}"),
-    "sc": ("v(t_short) >= 1 && {short}", "v(t_release) >= 1 || {od} || {zv} || {down}"),
-    "od": (
-        "v(t_dl) >= 1 || ({zv} && !{charger})",
-        "(!{pd} && {charger} && !{under_dl}) || {zv} || {down}"
-        " || ({recovered} && ({self_recovery} || ({woken} && !{pd})))",
-    ),
-    "pd": ("{od} && v(vm) > 1.5 && !{awake}", "({awake} && {woken}) || !{od}"),
-    "woken": ("{pd} && {awake}", "!{od} || ({pd} && !{awake})"),
-    "zv": ("{flat} && !{down}", "{recovered} || {od} || {down}"),
-    "lock": ("{down}", "(!{iov} && !{under_dl}) || {od} || {zv}"),
-}
-_CHIP = """\
-vswitch vm sw 0
-bforward sw 0 i = {discharge} * max({channels}, 0) * {driven} / {r_on}
-bbackward 0 sw i = {charge} * min(max(-v(sw) - !{discharge} * {v_diode}, 0) / {r_on},
-+ v(vdd) < {v_low} ? max(v(vdd,sw) - {v_0cha}, 0) * 1e3 : 1e9)
-bleak vm 0 i = min(v(vm), 0) / 1e7
-bpulldown vm 0 i = ({oc} || {sc}) * v(vm) / {r_vms}
-bpullup vdd vm i = (({od} || {lock}) && !{down}) * v(vdd,vm) / {r_vmd}
-bsupply vdd 0 i = !{down} * ({pd} ? {i_pdn} : {i_ope})
-bheat 0 tj i = (v(air) - v(tj) + {theta_ja} * v(sw) * i(vswitch)) / {tau_thermal}
-bcharge charge 0 v = {charge}
-bdischarge discharge 0 v = {discharge}"""
 
 
 @dataclass(frozen=True)
@@ -178,35 +123,15 @@ def _charger(name, charger, edge):
 
 def _protector(scenario, rest, edge):
     spec, values = scenario.spec, scenario.values
-    words = {"i_short_low": values["i_short"], **values}
-    words = {name: f"({float(value)})" for name, value in words.items()}
-    words |= {name: f"(v({name}) > 0.5)" for name in _LATCHES}
-    for name, text in _CONDITIONS.items():
-        words[name] = f"({text.format_map(words)})"
-
     down = rest < values["v_min"]
     locked = down or spec.protector.first_connection == "locked"
-    high = {"down": down, "lock": locked, "awake": not locked and rest >= 1.3}
     drop = 0 if down else values["i_ope"] * (spec.protector.r1 + spec.cell.resistance)
     yield _resistor("1", "p", "vdd", spec.protector.r1)
     yield f"c1 vdd 0 {spec.protector.c1} ic={rest - drop}"
     yield f"cstray p vm 1n ic={0 if locked else rest}"
     yield f"vair air 0 {_waveform(spec.ambient, edge)}"
     yield f"cheat tj 0 1 ic={_first(spec.ambient)}"
-    yield _CHIP.format_map(words)
-    for name, condition in _TIMERS.items():
-        rate = f"({condition}) ? 1 / {{{name}}} : -v({name}) / {LAG}"
-        yield f"b{name} 0 {name} i = 1e-3 * ({rate.format_map(words)})"
-        yield f"c{name} {name} 0 1e-3 ic=0"
-    # A latch holds as charge, not by feedback, which a long implicit step could flip unprompted.
-    # Its output lags, so that it has filled before its own effect takes the cause away.
-    for name, (sets, clears) in _LATCHES.items():
-        held, level = f"{name}held", int(high.get(name, False))
-        drive = f"({sets}) ? 1 - v({held}) : ({clears}) ? -v({held}) : 0".format_map(words)
-        yield f"b{name} 0 {held} i = {drive}"
-        yield f"c{held} {held} 0 {LAG} ic={level}"
-        yield f"g{name} 0 {name} {held} {name} 1"
-        yield f"c{name} {name} 0 {3 * LAG} ic={level}"
+    yield from chip(scenario, {"down": down, "lock": locked, "awake": not locked and rest >= 1.3})
 
 
 def netlist(scenario, *, max_step, reltol=1e-4, edge=1e-9, options="method=gear trtol=1"):

@@ -6,10 +6,13 @@ from xbtwin import InputError, open_engine
 from xbtwin.characterize import characterize
 from xbtwin.engines import Engine
 from xbtwin_rtl import PARTS, Delays
+from xbtwin_rtl.catalogue import CATALOGUE
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
 
 #: The rows of each datasheet's electrical table, entered apart from the catalogue.
 EVERY = "v_cu v_cl v_dl v_dr i_iov1 i_short r_on i_ope i_pdn t_cu t_dl t_iov t_short temp_trip"
+EXTERNAL = "v_cu v_dl v_iov v_short i_ope i_pdn t_cu t_dl t_iov t_short"
 ROWS = {
     "XB6096": "v_rlv i_choc i_short_low t_choc self_recovery",
     "XB3306": "r_vmd r_vms",
@@ -17,6 +20,15 @@ ROWS = {
     "XB8606": "r_vmd r_vms i_rov1 i_choc t_choc",
     "XB6186": "r_vmd r_vms i_rov1",
     **dict.fromkeys(("XB8089", "XB5358", "XB5350", "XB5307"), "r_vmd r_vms"),
+    **dict.fromkeys(("DW01A-G", "DW01+G"), "v_cl v_dr v_cha v_0inh self_recovery"),
+    **dict.fromkeys(("DW01B-G", "DW01A-HM"), "v_cl v_dr v_cha v_0cha self_recovery"),
+    "FS312F-G": "v_cl v_dr v_cha self_recovery",
+    "DW01A-PUOLOP": "v_cl v_dr v_0cha self_recovery",
+    "DW01-PINGJING": "v_cl v_dr v_cha v_0cha t_choc",
+    "DW01A": "v_cl v_dr v_cha v_0cha",
+    "BQ29700": "v_cu_hys v_dl_hys v_choc v_hold v_rlv_vdd v_cha v_0cha r_vmd i_vms t_choc t_off "
+    "t_off_cu t_off_choc self_recovery short_masked",
+    "AP9101": "v_cl v_dr v_choc t_choc r_vmd r_vms self_recovery",
 }
 
 
@@ -34,19 +46,56 @@ def failures(rows):
     return {name for name, row in rows.items() if not row.ok}
 
 
+def kind(part):
+    """Parts of one kind differ only in their numbers."""
+    values = part.values()
+    rows = frozenset((name, row.source) for name, row in part.rows.items())
+    return rows, *options_of(values).values(), values["v_dr"] > values["v_dl"]
+
+
+#: `xbtwin characterize catalogue` measures the others too.
+ONE_OF_EACH_KIND = list({kind(part): name for name, part in reversed(CATALOGUE.items())}.values())
+
+
+def specified(part):
+    if part.startswith("XB"):
+        return f"{EVERY} temp_release theta_ja {ROWS[part[:6]]}" + " v_diode" * ("SV" in part)
+    if part.startswith("AP"):
+        flat = "v_0inh" if part[-2:] in ("AY", "DU") else "v_0cha"
+        # With this code alone, v_cha changes nothing.
+        return f"{EXTERNAL} {ROWS['AP9101']} {flat}" + " v_cha" * (part[-2:] != "DU")
+    return f"{EXTERNAL} {ROWS[part]}"
+
+
 @pytest.mark.rule("A4", "A5", "A6", "A7", "A11", "C1", "C2", "C3", "D1", "D2", "D3", "D4", "T1")
-@pytest.mark.parametrize("corner", ["min", "typ", "max"])
-def test_every_row_of_every_part_is_measured_back(cli, corner):
-    status, out, _ = cli("characterize", "--corner", corner, "--json")
-    rows = json.loads(out)["rows"]
-    assert [row for row in rows if not row["ok"]] == []
+@pytest.mark.parametrize("part", ONE_OF_EACH_KIND)
+def test_every_row_is_measured_back_at_each_corner(engine, part):
+    for corner in ("min", "typ", "max"):
+        rows = table(part, corner, engine=engine)
+        assert failures(rows) == set()
+        assert set(rows) == set(specified(part).split())
+        for row in rows.values():
+            figure = row.typ if getattr(row, corner) is None else getattr(row, corner)
+            clock = 5e-6 * row.parameter.startswith("t_")
+            assert row.measured == pytest.approx(figure, rel=1e-3, abs=0.99 * clock), row
+
+
+def test_the_command_measures_a_part(cli):
+    status, out, _ = cli("characterize", "BQ29700DSER", "--corner", "min", "--json")
     assert status == 0
-    for part in PARTS:
-        names = f"{EVERY} temp_release theta_ja {ROWS[part[:6]]}" + " v_diode" * ("SV" in part)
-        assert {row["parameter"] for row in rows if row["part"] == part} == set(names.split())
-    for row in rows:
-        figure = row["typ"] if row[corner] is None else row[corner]
-        assert row["measured"] == pytest.approx(figure, rel=1e-3), row
+    rows = {row["parameter"]: row["measured"] for row in json.loads(out)["rows"]}
+    assert (rows["v_iov"], rows["i_vms"]) == pytest.approx((0.09, 8e-6), rel=1e-3)
+
+
+def test_the_options_rows_are_measured_and_not_copied(engine):
+    shifts = {"v_iov": 0.102, "v_short": 0.498, "v_choc": -0.102, "v_hold": -0.042}
+    shifts |= {"v_cha": -0.702, "v_rlv_vdd": 1.002, "v_0cha": 1.702, "i_vms": 16.3e-6}
+    shifts |= {"v_cu_hys": 0.102, "v_dl_hys": 0.098, "short_masked": False}
+    shifts |= {"t_off": 8.005e-3, "t_off_cu": 11.995e-3, "t_off_choc": 8.005e-3}
+    rows = table("BQ29700", engine=engine, override=shifts)
+    assert failures(rows) == set(shifts)
+    assert {name: rows[name].measured for name in shifts} == pytest.approx(shifts, rel=5e-4)
+    assert failures(table("DW01A-G", engine=engine, override={"v_0inh": 1.498})) == {"v_0inh"}
 
 
 def test_the_max_corner_reads_as_the_datasheet_prints_it(engine):

@@ -22,6 +22,16 @@ STORIES = {
     "latch release": ("overcurrent normal", "A2 D1 D3"),
     "latch release by a charger": ("short_circuit normal", "D3"),
     "thermal cycling": ("over_temperature normal over_temperature", "A7 T1"),
+    "external FETs, a hard short": ("short_circuit normal", "A14 A17 D2 D3"),
+    "external FETs warm up and trip": ("overcurrent", "A14 A16 D1"),
+    "current sink and least off-time": ("short_circuit normal short_circuit normal", "A17 T4"),
+    "overcharge held by a charger": ("overcharge normal", "C2"),
+    "short masked in overcharge": ("overcharge", "A15 D2"),
+    "charge overcurrent at its own level": ("charge_overcurrent normal", "C3 C4"),
+    "0 V charge barred, then the diode's curve": (
+        "overdischarge power_down power_down overdischarge overdischarge normal",
+        "A15 C5 D7",
+    ),
 }
 
 

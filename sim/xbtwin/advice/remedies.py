@@ -50,6 +50,8 @@ def outlook(end: Moment, result: Result) -> Outlook:
 def advice(end: Moment, result: Result) -> Advice:
     if result.final.state == "normal":
         return Advice()
+    if result.scenario.spec.cell.reversed and result.scenario.part.external:
+        return Advice(text="A reversed cell is not modelled. The chip or FETs may be damaged.")
     if result.scenario.spec.cell.reversed:
         return _after_turning(end)
     pack, alone = Attempts(end), result.outlook

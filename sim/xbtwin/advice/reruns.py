@@ -1,4 +1,4 @@
-"""The whole run again, with one thing changed: an assumed value, or a chip that starts locked."""
+"""The whole run again, with one thing changed: an assumed value, the maker, or a locked start."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,6 +7,7 @@ from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import FLAGS, KNOWN_SUPPLY
 
+from ..results.makers import ByMaker, listed
 from ..results.outlook import Dependence, FirstConnection
 from ..results.result import Result
 from ..scenario.scenario import Scenario
@@ -37,6 +38,23 @@ def depends_on(end: Moment, result: Result) -> tuple[Dependence, ...] | None:
             *rest, last = (new for new, old in zip(other, verdict, strict=True) if new != old)
             found.append(Dependence(name, value, f"{', '.join(rest)} and {last}" if rest else last))
     return tuple(found)
+
+
+def by_maker(end: Moment, result: Result) -> dict[str, ByMaker]:
+    """The run on each maker's part of that name."""
+    found = {}
+    for name in result.scenario.part.makers:
+        try:
+            rerun = end.restarted(result.scenario.with_part(name), (), 4 * end.steps + 10 * STEPS)
+        except InputError:
+            rerun = None
+        if rerun is None or rerun.cut_short:
+            found[name] = ByMaker(False, f"could not be finished; try --part {name}")
+        else:
+            trips, supply, ends, *_ = _verdict(other := rerun.result())
+            clauses = [trips, *[supply] * ("unpowered" in other.events.interruptions), ends]
+            found[name] = ByMaker(other.passed, listed(clauses))
+    return found
 
 
 def _ends(scenario: Scenario) -> Iterator[tuple[str, float]]:

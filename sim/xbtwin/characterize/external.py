@@ -39,7 +39,7 @@ class AllProcedures(Procedures):
         sheet = self._sheet
         if self._has["charge_overcurrent"] and not self._has["separate_choc"]:
             return super().v_cha()
-        if sheet["v_dr"] > sheet["v_dl"] or not self._has["self_recovery"]:
+        if sheet["v_dr"] > sheet["v_dl"]:
             return self._release_by_charger()
         if self._has["zero_volt_barred"]:
             raise NoEffect("the chip recovers at v_dl with or without a charger")
@@ -47,7 +47,7 @@ class AllProcedures(Procedures):
 
     def _release_by_charger(self) -> Reading:
         v_dl = self._sheet["v_dl"]
-        vdd = (v_dl + self._sheet["v_dr"]) / 2 if self._has["self_recovery"] else v_dl + 0.05
+        vdd = (v_dl + self._sheet["v_dr"]) / 2
         dip = [(WAIT, vdd), (WAIT, v_dl - 0.05), (2 * WAIT, v_dl - 0.05), (2 * WAIT, vdd)]
         # The capacitor keeps the chip awake, and makes the charger a slow ramp.
         charger = {"voltage": vdd + 3, "current": 1e-4, "on": 3 * WAIT}

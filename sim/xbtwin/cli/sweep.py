@@ -21,7 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--parts",
         metavar="all|A,B",
-        help="all, or names and part files with commas between (default: the scenario's part)",
+        help="with commas between: names, part files, families (XYSEMI, DW01, BQ2970, AP9101C), "
+        "catalogue, or all for the family of the scenario's part (default: that part)",
     )
     parser.add_argument(
         "--samples",
@@ -86,10 +87,12 @@ def _write_outputs(args: argparse.Namespace, result: "Sweep") -> None:
 
 
 def _print(result: "Sweep", scenario: "Scenario", parts: Iterable[str]) -> None:
+    from xbtwin_rtl.catalogue import group
+
     from ..reports.tolerance import text
 
     options = {name: name for name in result.parts if name != scenario.part.name}
-    for word in (word for word in parts if word.lower() != "all"):
+    for word in (word for word in parts if group(word, scenario.part) is None):
         if (part := scenario.with_part(word).part) != scenario.part:
             options[part.name] = word  # a part file goes by its path
 

@@ -6,14 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.parameters import PARAMETERS
 
-from ..results.current_limits import overcurrent_limit, short_limit
+from ..elements.fet_types import RATED_JUNCTION
+from ..results.current_limits import fet_conductance, overcurrent_limit, short_limit
 from ..results.events import volts
 from ..results.result import Result
+from ..vocabulary import charge_level
 
 #: The `name` of an absolute-maximum rating.
 RATING = "abs max"
+#: VDD − VM differs from the pack's voltage only by the lag of R1 and C1.
+_ACROSS_CHIP = ("vdd_vm", "VDD − VM", "pack")
 
 
 class Headroom(NamedTuple):
@@ -60,23 +66,35 @@ def headroom(result: Result) -> list[Headroom]:
         unit = PARAMETERS[name].unit
         return Headroom(trip, name, unit, sign, values[name], tightest, worst, time)
 
-    drawn = max(current.max, 0.0), current.max_time
-    charged = max(-current.min, 0.0), current.min_time
-    charge_limit = -values["v_cha"] / values["r_on"]
-    if "i_choc" in values and math.isclose(charge_limit, values["i_choc"]):
-        charge = tabled("charge_overcurrent", "i_choc", 1, *charged)
-    else:
-        own = "v_cha" in result.scenario.spec.protector.override
-        name = "−v_cha / r_on" + " (assumed)" * (rows["v_cha"].source == "assumed" and not own)
-        charge = Headroom("charge_overcurrent", name, "A", 1, charge_limit, None, *charged)
     protections = [
         tabled("overcharge", "v_cu", 1, vdd.max, vdd.max_time),
         tabled("overdischarge", "v_dl", -1, vdd.min, vdd.min_time),
-        _at_lowered_limit(result, tabled("overcurrent", "i_iov1", 1, *drawn), overcurrent_limit),
-        _at_lowered_limit(result, tabled("short_circuit", "i_short", 1, *drawn), short_limit),
-        charge,
-        tabled("over_temperature", "temp_trip", 1, heat.max, heat.max_time),
     ]
+    drawn = max(current.max, 0.0), current.max_time
+    charged = max(-current.min, 0.0), current.min_time
+    level = charge_level(values)
+    if result.scenario.part.external:
+        protections.append(_through_fets(result, "overcurrent", "v_iov", *drawn))
+        protections.append(_through_fets(result, "short_circuit", "v_short", *drawn))
+        if level:
+            protections.append(_through_fets(result, "charge_overcurrent", level, *charged))
+    else:
+        protections += [
+            _at_lowered_limit(result, tabled(trip, name, 1, *drawn), limit_at)
+            for trip, name, limit_at in (
+                ("overcurrent", "i_iov1", overcurrent_limit),
+                ("short_circuit", "i_short", short_limit),
+            )
+        ]
+        limit = -values[level or "v_cha"] / values["r_on"]
+        if level and math.isclose(limit, values.get("i_choc", 0)):
+            protections.append(tabled("charge_overcurrent", "i_choc", 1, *charged))
+        elif level:
+            own = level in result.scenario.spec.protector.override
+            name = f"−{level} / r_on" + " (assumed)" * (rows[level].source == "assumed" and not own)
+            protections.append(Headroom("charge_overcurrent", name, "A", 1, limit, None, *charged))
+    if options_of(values)["thermal_trip"]:
+        protections.append(tabled("over_temperature", "temp_trip", 1, heat.max, heat.max_time))
     name = "v_min" + " (assumed)" * (rows["v_min"].source == "assumed")
     supply = Headroom("logic_brownout", name, "V", -1, values["v_min"], None, vdd.min, vdd.min_time)
     return [
@@ -107,14 +125,40 @@ def _at_lowered_limit(result: Result, row: Headroom, limit_at: Callable[..., Any
     return row._replace(name=name, limit=limit, tightest=tightest)
 
 
+def _through_fets(result: Result, trip: str, level: str, worst: float, time: float) -> Headroom:
+    """A level on VM as a current through external FETs, at the moment that came nearest to it."""
+    scenario, trace = result.scenario, result.trace
+    values, rows, fet = scenario.values, scenario.part.rows, scenario.spec.switch.kind
+    # Without a trace, the safe side.
+    vdd, celsius = result.extremes["vdd"].min, result.extremes["temperature"].max
+    both_on = trace.logic("charge_en") & trace.logic("discharge_en")
+    if both_on.any():
+        nearest = np.argmax(np.where(both_on, trace.vm / values[level], -np.inf))
+        vdd, celsius = float(trace.vdd[nearest]), float(trace.temperature[nearest])
+        worst = max(float(trace.current[nearest] * np.sign(values[level])), 0.0)
+        time = float(trace.time[nearest])
+    conductance = float(fet_conductance(values, fet, vdd, celsius))
+    least = rows[level].min if values[level] > 0 else rows[level].max
+    weakest = conductance * values["r_on"] / (rows["r_on"].max or values["r_on"])
+    name = f"{level} across FETs of {format_si(1 / conductance, 'Ω', 3)}"
+    limit, tightest = abs(values[level]) * conductance, least and abs(least) * weakest
+    return Headroom(trip, name, "A", 1, limit, tightest, worst, time)
+
+
 def _ratings(result: Result) -> Iterator[Headroom]:
-    for pin in ("vdd", "vm"):
-        rating, seen = result.scenario.part.ratings.get(pin), result.extremes[pin]
+    scenario, extremes = result.scenario, result.extremes
+    for key, label, signal in (("vdd", "VDD", "vdd"), ("vm", "VM", "vm"), _ACROSS_CHIP):
+        rating, seen = scenario.part.ratings.get(key), extremes[signal]
         if rating and rating.max is not None:
             yield Headroom(
-                f"highest {pin.upper()}", RATING, "V", 1, rating.max, None, seen.max, seen.max_time
+                f"highest {label}", RATING, "V", 1, rating.max, None, seen.max, seen.max_time
             )
         if rating and rating.min is not None:
             yield Headroom(
-                f"lowest {pin.upper()}", RATING, "V", -1, rating.min, None, seen.min, seen.min_time
+                f"lowest {label}", RATING, "V", -1, rating.min, None, seen.min, seen.min_time
             )
+    if result.fets:
+        switch = scenario.spec.switch
+        pulsed = switch.kind.ratings.pulsed * switch.parallel
+        yield Headroom("FET peak current", RATING, "A", 1, pulsed, None, *result.fets.current)
+        yield Headroom("FET junction", RATING, "°C", 1, RATED_JUNCTION, None, *result.fets.junction)

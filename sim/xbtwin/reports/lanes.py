@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.parameters import WAKE_LEVEL
 
-from ..results.current_limits import overcurrent_limit, short_limit
+from ..elements.fet_types import RATED_JUNCTION
+from ..results.current_limits import fet_conductance, overcurrent_limit, short_limit
 from ..results.result import Result, Trace
+from ..vocabulary import charge_level
 from .headroom import headroom
 from .thinning import Floats, thin
 from .views import View
@@ -88,7 +91,11 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
     def ratings(pin: str) -> list[Limit]:
         """Only those that the run breaks."""
         broken = (row for row in headroom(result) if row.outcome == "exceeded")
-        return [limit(row.name, "V", value=row.limit) for row in broken if pin in row.meaning]
+        return [
+            limit(row.name, "V", value=row.limit)
+            for row in broken
+            if row.meaning.split(" ", 1)[1] == pin
+        ]
 
     vdd = Lane(
         "V",
@@ -97,7 +104,9 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
         [limit("v_cu", "V"), limit("v_cl", "V", False), limit("v_dr", "V", False)]
         + [limit("v_dl", "V"), *ratings("VDD")],
     )
-    if "logic_brownout" in codes:
+    if any("C5" in (cause.rule for cause in causes) for causes in set(result.events.causes)):
+        vdd.limits.append(limit("v_0inh", "V"))
+    elif "logic_brownout" in codes:
         vdd.limits.append(limit("v_min", "V"))
     # The pack collapses at a trip, which flattens VDD, so it is drawn only where it is the story.
     of_pack = []
@@ -116,7 +125,12 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
 
     vm = Lane("V", 0.01, [curve("VM", "#6a3fb5", trace.vm)], ratings("VM"), from_zero=True)
     if {"overcurrent", "short_circuit"} & set(result.trips):
-        vm.limits.append(limit("v_rlv", "V", False))
+        if "v_rlv_vdd" in values:
+            release = thin(trace.time, trace.vdd - values["v_rlv_vdd"], view.since, view.until)
+            label = f"VDD − {format_si(values['v_rlv_vdd'], 'V')}"
+            vm.limits.append(Limit(label, float(release[1][-1]), False, release))
+        else:
+            vm.limits.append(limit("v_rlv", "V", False))
     if charging:
         vm.limits.append(limit("v_cha", "V", False))
 
@@ -124,27 +138,26 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
         points = thin(trace.time, amps, view.since, view.until)
         return limit(name, "A", value=_rounded(points[1][-1]))._replace(points=points)
 
-    current = Lane(
-        "A",
-        1e-3,
-        [curve("Current", "#00796b", trace.current)],
-        [
-            moving("i_iov1", overcurrent_limit(values, trace.vdd)),
-            moving("i_short", short_limit(values, trace.vdd)),
-        ],
-        from_zero=True,
-    )
-    if charging:
-        current.limits.append(
-            limit("charging", "A", value=_rounded(values["v_cha"] / values["r_on"]))
-        )
+    current = Lane("A", 1e-3, [curve("Current", "#00796b", trace.current)], [], from_zero=True)
+    level = charge_level(values) if charging else None
+    if scenario.part.external:
+        fet = scenario.spec.switch.kind
+        conductance = fet_conductance(values, fet, trace.vdd, trace.temperature)
+        for name, key in (("overcurrent", "v_iov"), ("short", "v_short"), ("charging", level)):
+            current.limits.extend([moving(name, values[key] * conductance)] if key else [])
+    else:
+        current.limits.append(moving("i_iov1", overcurrent_limit(values, trace.vdd)))
+        current.limits.append(moving("i_short", short_limit(values, trace.vdd)))
+        if level:
+            amps = _rounded(values[level] / values["r_on"])
+            current.limits.append(limit("charging", "A", value=amps))
 
-    junction = Lane(
-        "°C",
-        10.0,
-        [curve("Junction", "#b45309", trace.temperature)],
-        [limit("temp_trip", "°C"), limit("temp_release", "°C", False)],
-    )
+    name = "FET junction" if scenario.part.external else "Junction"
+    junction = Lane("°C", 10.0, [curve(name, "#b45309", trace.temperature)], [])
+    if options_of(values)["thermal_trip"]:
+        junction.limits.extend([limit("temp_trip", "°C"), limit("temp_release", "°C", False)])
+    if result.fets:
+        junction.limits.append(limit("rating", "°C", value=RATED_JUNCTION))
     return [vdd, vm, current, junction]
 
 

@@ -39,6 +39,7 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> None:
         span=last_time(result),
         phase_colours=PHASE_COLOURS,
         headroom=headroom(result),
+        makers=summary.makers(result),
         near_misses=summary.near_misses(result),
         assumptions=summary.assumptions(result),
         first_connection=result.adviser.first_connection().text,

@@ -6,6 +6,8 @@ from xbtwin_rtl.parameters import PARAMETERS
 
 from ..results.caveats import running_delay
 from ..results.events import Event, volts
+from ..results.fets import DEFAULT_SWITCH, default_switch
+from ..results.makers import listed, who_passes
 from ..results.result import Result
 from ..results.verdict import latched, still_cycling
 from ..scenario.cell_range import scaling
@@ -34,7 +36,27 @@ def format_time(seconds: float, span: float | None = None) -> str:
 
 
 def verdict(result: Result) -> str:
-    """The answer in one sentence: how long the load ran, what stopped it, and how it ends."""
+    """The answer in one sentence, and in a second whether another maker's part would change it."""
+    if result.scenario.spec.cell.reversed and result.scenario.part.external:
+        return f"A reversed cell is not modelled: the {result.part} does not claim to survive one."
+    if len(set(result.makers.values())) < 2:
+        return _answer(result)
+    how = " (as judged by [expect])" * bool(result.scenario.spec.expect)
+    passed = {name: each.passed for name, each in result.makers.items()}
+    return f"{_answer(result)} {who_passes(passed, how)}"
+
+
+def makers(result: Result) -> list[str]:
+    """What each maker's part does. Those that act alike share a line."""
+    groups: dict[str, list[str]] = {}
+    for name, each in result.makers.items():
+        ending = "passes" if each.passed else "does not pass"
+        groups.setdefault(f"{each.outcome}; {ending}.", []).append(name)
+    return [f"{listed(names)}: {text}" for text, names in groups.items()]
+
+
+def _answer(result: Result) -> str:
+    """How long the load ran, what stopped it, and how it ends."""
     stop, unpowered = result.loads
     chip = f"{result.part} {_chip(result)}"
     if stop and stop.by_lockout:
@@ -144,6 +166,8 @@ def near_misses(result: Result) -> list[str]:
     values, rows, found = result.scenario.values, result.scenario.part.rows, []
     for trip, seconds in result.past_limit.items():
         delay, _ = TIMED_TRIPS[trip]
+        if delay not in values:
+            continue
         fastest = min(rows[delay].min or values[delay], values[delay])
         least = fastest / 4 if result.events.interruptions else 1 / REFERENCE_CLOCK
         if trip not in result.trips and seconds >= least:
@@ -161,6 +185,9 @@ def assumptions(result: Result) -> list[str]:
     depends = result.depends_on or ()
     lines = []
     for name in dict.fromkeys((*(each.name for each in depends), *result.assumptions)):
+        if name == DEFAULT_SWITCH:
+            lines.append(default_switch(result.scenario))
+            continue
         if name == "cell.model":
             lines.append(scaling(result.scenario.spec.cell))
             continue
@@ -177,7 +204,7 @@ def assumptions(result: Result) -> list[str]:
         lines.append(text)
     if result.depends_on is None:
         lines.append(NO_RERUNS)
-    elif not depends and set(result.assumptions) - {"cell.model"}:
+    elif not depends and set(result.assumptions) - {"cell.model", DEFAULT_SWITCH}:
         lines.append("The verdict is the same at each end of each of the chip's assumed ranges.")
     return lines
 

@@ -47,6 +47,7 @@ def render(result: Result, width: int = 100) -> str:
 
     for heading, items in (
         ("Findings", [f"{finding.code}: {finding.message}" for finding in result.findings]),
+        ("By maker", summary.makers(result)),
         ("Near misses", summary.near_misses(result)),
         ("This rests on values that the datasheet does not give", summary.assumptions(result)),
         ("Notes", result.notes),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from vcd import VCDWriter
 
+from xbtwin_rtl.comparators import comparators
 from xbtwin_rtl.files import atomic_path
 from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
 
@@ -54,6 +55,8 @@ def write_vcd(result: Result, path: str | os.PathLike[str]) -> None:
     trace, analog = result.trace, _analog(result)
     codes = ", ".join(f"{code} {name}" for code, name in STATE_NAMES.items())
     part = re.sub(r"[^A-Za-z0-9_.-]", "_", result.part)
+    used = {*comparators(result.scenario.values), "rst"}
+    inputs = {name: bit for name, bit in INPUT_BIT.items() if name in used}
     # Events sort after trace rows of the same time, which show the moment before them.
     changes = heapq.merge(
         _rows(_nanoseconds(trace.time), trace.outputs, trace.inputs, *analog.values()),
@@ -67,7 +70,7 @@ def write_vcd(result: Result, path: str | os.PathLike[str]) -> None:
     ):
         wires = {
             name: vcd.register_var("xbtwin.core", name, "wire", size=1)
-            for name in (*OUTPUT_BIT, *INPUT_BIT)
+            for name in (*OUTPUT_BIT, *inputs)
         }
         state = vcd.register_var("xbtwin.core", "state", "wire", size=4)
         reals = [vcd.register_var("xbtwin.analog", name, "real") for name in analog]
@@ -80,7 +83,7 @@ def write_vcd(result: Result, path: str | os.PathLike[str]) -> None:
                     vcd.change(wires[name], time, outputs & bit != 0)
             if sample and sample[0] != last_inputs:
                 last_inputs = sample[0]
-                for name, bit in INPUT_BIT.items():
+                for name, bit in inputs.items():
                     vcd.change(wires[name], time, sample[0] & bit != 0)
             for real, value in zip(reals, sample[1:], strict=False):
                 vcd.change(real, time, value)

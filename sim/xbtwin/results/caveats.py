@@ -4,17 +4,19 @@ from collections.abc import Collection, Iterator, Mapping
 
 from ..scenario.curve import voltage_at
 from ..scenario.scenario import Scenario
+from ..vocabulary import charge_level
 from .events import volts
 from .records import Final
 
 
 def running_delay(final: Final, values: Mapping[str, float]) -> str | None:
     """The limit that a pack in the normal state is past as the run ends, if any."""
+    level = charge_level(values)
     past = {
         "overcurrent": final.vm >= values["v_iov"],
         "overcharge": final.vdd > values["v_cu"],
         "overdischarge": final.vdd < values["v_dl"],
-        "charge_overcurrent": final.vm < values["v_cha"],
+        "charge_overcurrent": level is not None and final.vm < values[level],
     }
     return next((trip for trip in past if past[trip] and final.state == "normal"), None)
 

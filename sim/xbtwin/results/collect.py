@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from xbtwin_rtl.options import options_of
 from xbtwin_rtl.parameters import KNOWN_SUPPLY, PARAMETERS
 
 from ..scenario.cell_range import range_notes
 from ..scenario.scenario import Scenario
 from ..solver.circuit import OBSERVED_NAMES
-from ..vocabulary import TIMED_TRIPS
-from . import findings
+from ..vocabulary import TIMED_TRIPS, charge_level
+from . import fets, findings
 from .causes import state_name
 from .caveats import caveats
 from .cell_care import care_notes, cell_findings
@@ -43,7 +44,8 @@ class Recording(NamedTuple):
 
 def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Adviser) -> Result:
     circuit, observer = recording.loop["circuit"], recording.loop["observer"]
-    events, end = Events(recording.events, scenario.values), int(circuit["tick"]) / 1e9
+    events = Events(recording.events, scenario.values, scenario.spec.protector.r2)
+    end = int(circuit["tick"]) / 1e9
     state, is_cell = state_name(int(events.outputs[-1])), scenario.curve is not None
     signals = dict(zip(OBSERVED_NAMES, circuit["right"]["signals"].tolist(), strict=False))
     del signals["pack"]
@@ -60,6 +62,7 @@ def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Advi
             *findings.restart_findings(recording.restarts, events, recording.approximate_from),
             *supply_findings(scenario, recording.elements, phases, events, final, extremes),
             *findings.rating_findings(scenario, extremes, observer, end),
+            *fets.fet_findings(scenario, extremes, recording.elements["switch"]),
             *cell_findings(scenario, extremes["vdd"], recording.elements),
         ),
         key=lambda finding: finding.time,
@@ -72,7 +75,9 @@ def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Advi
     rested_on = {name for each in distinct for name in each.rests_on}
     if not scenario.spec.cell.reversed:
         rested_on.update(_behind_release(final, scenario.values))
-    if recording.elements["switch"]["most_added_drop"] > _NOTABLE_DROP * scenario.values["v_iov"]:
+    if scenario.part.external:
+        rested_on.update(fets.fet_assumptions(scenario, extremes))
+    elif recording.elements["switch"]["most_added_drop"] > _NOTABLE_DROP * scenario.values["v_iov"]:
         rested_on.add("r_on_rise")
     least_soc = float(observer["least_soc"])
     notes = list(caveats(scenario, final, codes, least_soc))
@@ -89,12 +94,19 @@ def collect(scenario: Scenario, engine: str, recording: Recording, adviser: Advi
         observed=tuple(found),
         loads=follow_loads(scenario, events, recording.elements, end),
         assumptions=_assumed(scenario, rested_on | set(_near_misses(scenario, extremes)))
-        + ("cell.model",) * scenario.spec.cell.assumed,
-        notes=(*notes, *care_notes(scenario, events, end), *scenario.notes),
+        + ("cell.model",) * scenario.spec.cell.assumed
+        + (fets.DEFAULT_SWITCH,) * fets.is_default_switch(scenario),
+        notes=(
+            *notes,
+            *care_notes(scenario, events, end),
+            *fets.family_notes(scenario, extremes),
+            *scenario.notes,
+        ),
         past_limit=_past_limit(observer),
         extremes=extremes,
         trace=_trace(recording.rows, is_cell, float(observer["trace"]["thinned_from"])),
         phases=phases,
+        fets=fets.fet_peaks(scenario, extremes, recording.elements["switch"]),
         scenario=scenario,
         adviser=adviser,
     )
@@ -108,10 +120,13 @@ def _past_limit(observer: Any) -> dict[str, float]:
 def _near_misses(scenario: Scenario, extremes: Mapping[str, Extreme]) -> Iterator[str]:
     """Parameters that would have made a trip or a brownout, elsewhere in their range."""
     values, rows = scenario.values, scenario.part.rows
-    if extremes["current"].min * values["r_on"] < (rows["v_cha"].max or -math.inf):
-        yield "v_cha"
+    level = charge_level(values)
+    if level and extremes["current"].min * values["r_on"] < (rows[level].max or -math.inf):
+        yield level
     if 0 < extremes["vdd"].min < KNOWN_SUPPLY:
         yield "v_min"
+    if not options_of(values)["thermal_trip"]:
+        return
     coolest, hottest = extremes["temperature"][:2]
     quicker = values["tau_thermal"] / (rows["tau_thermal"].min or values["tau_thermal"])
     peak = max(-extremes["current"].min, extremes["current"].max)
@@ -124,6 +139,9 @@ def _assumed(scenario: Scenario, names: set[str]) -> tuple[str, ...]:
     """Those of `names` whose value is the catalogue's assumption, and not the user's own."""
     override, rows = scenario.spec.protector.override, scenario.part.rows
     own = override.keys() | scenario.part.derivations(override).keys()
+    names &= rows.keys()
+    if fets.is_default_switch(scenario):  # which is reported as a whole
+        names.discard("v_diode")
     return tuple(
         name for name in PARAMETERS if name in names - own and rows[name].source == "assumed"
     )
@@ -132,7 +150,7 @@ def _assumed(scenario: Scenario, names: set[str]) -> tuple[str, ...]:
 def _behind_release(final: Final, values: Mapping[str, float]) -> tuple[str, ...]:
     """The parameters that decide what brings a pack back from where it ended."""
     if final.state == "charge_overcurrent":
-        return ("v_cha",)
+        return (charge_level(values) or "v_cha",)
     low = final.vdd < values["v_dl"]
     empty = final.state in ("overdischarge", "power_down") or (final.state == "locked" and low)
     if final.state in ("zero_volt_charge", "unpowered") or (empty and final.vdd < values["v_low"]):

@@ -11,6 +11,8 @@ from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 from xbtwin_rtl.ports import OUTPUT_BIT
 
+from ..elements.vm_pin import pin_voltage
+from ..vocabulary import charge_level
 from .causes import BROWNOUT, find_causes, state_name
 from .current_limits import conductance_share, overcurrent_limit, short_limit
 
@@ -49,7 +51,8 @@ def volts(value: float) -> str:
 class Events(Sequence[Event]):
     """A sequence of `Event`, over the loop's raw records."""
 
-    def __init__(self, raw: Any, values: Mapping[str, float]) -> None:
+    def __init__(self, raw: Any, values: Mapping[str, float], r2: float = 0.0) -> None:
+        self._r2 = r2 if values.get("external_fets") else 0.0
         self._raw, self._values, self._limits = raw, values, Words(values)
         self.times = raw["tick"] / 1e9 + raw["fraction"]
         self.outputs = raw["outputs"]
@@ -74,9 +77,10 @@ class Events(Sequence[Event]):
         tick, _, _, outputs, signals = self._raw[index].item()
         vdd, vm, pack, current, temperature = signals.tolist()
         causes = self.causes[index]
+        before = int(self.outputs[max(range(len(self))[index] - 1, 0)])
         measured = {
             "vdd": lambda: volts(vdd),
-            "vm": lambda: volts(vm),
+            "vm": lambda: volts(pin_voltage(self._values, self._r2, before, vdd, vm)),
             "pack": lambda: volts(pack),
             "supply": lambda: volts(max(vdd, vdd - vm)),
             "current": lambda: format_si(current, "A", 3),
@@ -125,7 +129,7 @@ class Words(dict[str, str]):
     def __missing__(self, name: str) -> str:
         values = self._values
         if name == "charge_limit":
-            text = format_si(-values["v_cha"] / values["r_on"], "A", 3)
+            text = format_si(-values[charge_level(values) or "v_cha"] / values["r_on"], "A", 3)
         elif name == "overcurrent_level":
             text = volts(values["v_iov"])
         elif name in DELAYS:  # as the clock achieves it

@@ -133,10 +133,13 @@ def rating_findings(
     for name, extreme in (
         ("vdd", extremes["vdd"]),
         ("vm", extremes["vm"]),
+        ("vdd_vm", extremes["pack"]),  # which differs only by the lag of R1 and C1
         ("junction", extremes["temperature"]),
         ("ambient", Extreme(coldest, hottest, cold_time, hot_time)),
     ):
-        if (rating := scenario.part.ratings.get(name)) is None:
+        rating = scenario.part.ratings.get(name)
+        # With external FETs, the junction that is simulated is theirs.
+        if rating is None or (name == "junction" and scenario.part.external):
             continue
         unit, meaning = RATINGS[name][:2]
         # A trip at the rating overshoots it by a clock cycle's heating, which is no abuse.
@@ -166,6 +169,11 @@ def polarity_findings(scenario: Scenario, end: float) -> Iterator[Finding]:
     """`reverse_cell` and `reverse_charger`."""
     if scenario.spec.cell.reversed:
         message = "The cell is reversed, so the chip is unpowered and its switch stays open."
+        if scenario.part.external:
+            message = (
+                f"The cell is reversed, which is not modelled for the {scenario.part.name}. Its "
+                "datasheet does not claim that it survives this, so do not trust this result."
+            )
         yield Finding("reverse_cell", 0.0, message)
     for index, charger in enumerate(scenario.spec.charger):
         if charger.reversed and charger.first_on < end:

@@ -30,3 +30,10 @@ class Extreme(NamedTuple):
     max: float
     min_time: float
     max_time: float
+
+
+class FetPeaks(NamedTuple):
+    """The external FETs' highest current and junction temperature, each with its time."""
+
+    current: tuple[float, float]
+    junction: tuple[float, float]

@@ -15,9 +15,10 @@ from ..vocabulary import STATE_NAMES
 from . import verdict
 from .events import Event, Events
 from .loads import Loads
+from .makers import ByMaker
 from .outlook import Advice, Adviser, Dependence, Outlook, Remedy
 from .phases import Phase
-from .records import Extreme, Final, Finding
+from .records import Extreme, FetPeaks, Final, Finding
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,8 @@ class Result:
     notes: tuple[str, ...]
     #: Of "vdd", "vm", "pack", "current" and "temperature".
     extremes: Mapping[str, Extreme] = field(repr=False)
+    #: None unless the FETs are external and have a datasheet.
+    fets: FetPeaks | None = field(repr=False)
     #: For each protection with a delay, the longest time past its limit with both FETs on.
     past_limit: Mapping[str, float] = field(repr=False)
     #: What the charger ICs and converters did, in order of time.
@@ -119,6 +122,11 @@ class Result:
         return self.adviser.depends_on(self)
 
     @cached_property
+    def makers(self) -> Mapping[str, ByMaker]:
+        """For a part of unknown maker, the same run on each maker's part."""
+        return self.adviser.by_maker(self)
+
+    @cached_property
     def unmet(self) -> tuple[str, ...]:
         """A sentence for each way in which `[expect]` was not met."""
         return tuple(verdict.unmet(self))
@@ -145,6 +153,7 @@ class Result:
             "findings": [asdict(finding) for finding in self.findings],
             "assumptions": list(self.assumptions),
             "depends_on": None if depends is None else [asdict(each) for each in depends],
+            "makers": {name: asdict(each) for name, each in self.makers.items()},
             "notes": list(self.notes),
             "extremes": {name: extreme._asdict() for name, extreme in self.extremes.items()},
             "past_limit": dict(self.past_limit),

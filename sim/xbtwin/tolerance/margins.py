@@ -9,7 +9,7 @@ from ..scenario.scenario import Scenario, as_scenario
 from ..workers.runner import open_runner
 from .field import Field
 from .search import Cause
-from .space import Corner, corner_notes
+from .space import Corner, ambient_notes, corner_notes
 from .spans import End, Finder, Span
 from .spreads import SUPPLY_DOUBT, Spread
 from .trial import UNFINISHED, criterion
@@ -119,6 +119,7 @@ def margin(
             *[SUPPLY_DOUBT] * doubt,
             *field.notes,
             *corner_notes(scenario),
+            *ambient_notes(scenario),
             *scenario.notes,
         ),
     )

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xbtwin_rtl.catalogue import siblings
+from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import FLAGS, PARAMETERS
-from xbtwin_rtl.part import ACTS_THROUGH
+from xbtwin_rtl.part import ACTS_THROUGH, ROOM
 
+from ..scenario.board import harshest_ambient
 from ..scenario.scenario import Scenario
 from .spreads import Spread, accepted, spread_of
 
@@ -66,7 +68,7 @@ class Space:
             trip = self.spreads["temp_trip"]
             self.spreads["temp_trip"] = trip._replace(basis=f"{trip.basis}, with temp_release")
         orders = _ORDERS[:-1] if self._paired else _ORDERS
-        self._orders = [order for order in orders if self._narrow(order)]
+        self._orders = [each for each in orders if each.lower in part.rows and self._narrow(each)]
 
     def _narrow(self, order: _Order) -> bool:
         """Drop the values that no partner could keep in order. False if that would leave none."""
@@ -155,3 +157,22 @@ def corner_notes(scenario: Scenario) -> list[str]:
             f'protector.corner = "{protector.corner}" is set aside: every corner is tried.'
         )
     return notes
+
+
+def ambient_notes(scenario: Scenario) -> list[str]:
+    """Which limits were used for an ambient that is far from 25 °C."""
+    ambient, drifts = harshest_ambient(scenario.spec), scenario.part.over_temperature
+    if ROOM[0] <= ambient <= ROOM[1]:
+        return []
+    start = f"ambient: at {format_si(ambient, '°C')}, the {scenario.part.family} family"
+    if not drifts:
+        return [f"{start} has no limits over temperature. Those for 25 °C are used."]
+    spans: dict[tuple[float, float], list[str]] = {}
+    for name, drift in drifts.items():
+        spans.setdefault(drift[:2], []).append(name)
+    wider = "; ".join(
+        f"{', '.join(names)} for {format_si(coldest, '°C')} to {format_si(hottest, '°C')}"
+        + " (which does not reach this ambient)" * (not coldest <= ambient <= hottest)
+        for (coldest, hottest), names in spans.items()
+    )
+    return [f"{start}'s wider limits are used: {wider}. The other limits are those for 25 °C."]

@@ -3,20 +3,21 @@
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xbtwin_rtl.catalogue import PARTS
+from xbtwin_rtl.catalogue import group
 from xbtwin_rtl.errors import InputError
 
+from ..results.makers import who_passes
 from ..results.outlook import FirstConnection
 from ..scenario.scenario import Scenario, as_scenario
 from ..workers.runner import Runner, open_runner
 from .search import Cause, Limit, Search
-from .space import Corner, corner_notes
+from .space import Corner, ambient_notes, corner_notes
 from .spreads import Spread
 from .trial import Outcome, criterion, first_connection, run_chips
 
@@ -62,6 +63,8 @@ class PartSweep:
     samples: Runs = field(repr=False)
     #: Of the typical part.
     first_connection: FirstConnection = field(repr=False)
+    #: For a part of unknown maker, the verdict of each maker's part.
+    makers: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def runtime(self) -> dict[str, float | None]:
@@ -106,6 +109,7 @@ class PartSweep:
             "typical_failure": self.typical_failure or None,
             "runtime": self.runtime,
             "left_locked": self.first_connection.left_locked,
+            "makers": dict(self.makers),
             "deciding": self.deciding,
             "causes": [asdict(cause) for cause in self.causes],
             "turns_on": self.turns_on,
@@ -143,7 +147,8 @@ def sweep(
 ) -> Sweep:
     """Run a scenario, or the scenario file at a path, over the tolerances of each part.
 
-    `parts` holds names, part files or "all"; by default it is the scenario's part. `jobs` is the
+    `parts` holds names, part files, families, "catalogue", or "all" for the family of the
+    scenario's part. By default it is the scenario's part. `jobs` is the
     number of processes, by default one for each core, and `scheduler` the address of a Dask
     scheduler to use instead. Neither changes the result.
     """
@@ -156,14 +161,31 @@ def sweep(
     remedy = "fewer samples or parts" if samples or len(variants) > 1 else "fewer load pulses"
     with open_runner(jobs, scheduler, remedy) as runner:
         swept = {name: _sweep_part(runner, each, samples, seed) for name, each in variants.items()}
+        verdicts = {name: each.verdict for name, each in swept.items()}
+        for name, each in variants.items():
+            for maker in each.part.makers:
+                if maker not in verdicts:
+                    verdicts[maker] = _sweep_part(runner, each.with_part(maker), 0, seed).verdict
+            swept[name] = replace(swept[name], makers={n: verdicts[n] for n in each.part.makers})
 
-    notes = dict.fromkeys(note for each in variants.values() for note in each.notes)
+    notes = dict.fromkeys(
+        note for each in variants.values() for note in (*ambient_notes(each), *each.notes)
+    )
     uniform = (
         "Samples are uniform between the limits, and a real batch is not. The failing share is no "
         "yield prediction."
     )
-    remarks = (*[uniform] * bool(samples), *corner_notes(scenario), *notes)
+    by_maker = [_by_maker(name, each.makers) for name, each in swept.items() if each.makers]
+    remarks = (*by_maker, *[uniform] * bool(samples), *corner_notes(scenario), *notes)
     return Sweep(criterion(scenario), swept, seed, remarks)
+
+
+def _by_maker(name: str, verdicts: Mapping[str, str]) -> str:
+    if len(set(verdicts.values())) == 1:
+        return f"{name}: every maker's own part has the same verdict: {min(verdicts.values())}."
+    passed = {maker: verdict == "pass" for maker, verdict in verdicts.items()}
+    each = ", ".join(f"{maker} {verdict}" for maker, verdict in verdicts.items())
+    return f"{name}: {who_passes(passed, ' at every tolerance')} By maker: {each}."
 
 
 def _variants(scenario: Scenario, parts: str | Iterable[str] | None) -> dict[str, Scenario]:
@@ -171,13 +193,15 @@ def _variants(scenario: Scenario, parts: str | Iterable[str] | None) -> dict[str
         return {scenario.part.name: scenario}
     variants: dict[str, Scenario] = {}
     for word in [parts] if isinstance(parts, str) else parts:
-        for each in map(scenario.with_part, PARTS if word.lower() == "all" else [word]):
+        for each in map(scenario.with_part, group(word, scenario.part) or [word]):
             if variants.setdefault(each.part.name, each).part != each.part:
                 raise InputError(
                     f"`parts`: two parts are named {each.part.name}. Rename the one in {word}."
                 )
     if not variants:
-        raise InputError("`parts`: it names no part. Give all, or names such as XB3306D,XB5609A.")
+        raise InputError(
+            "`parts`: it names no part. Give all, a family, or names such as XB3306D,XB5609A."
+        )
     return variants
 
 
