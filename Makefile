@@ -22,6 +22,8 @@ docs: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/captures.py
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/board_peers.py
+	$(BIN)/python benchmarks/cell_speed.py
 	$(BIN)/python benchmarks/shorts.py
 	$(BIN)/python benchmarks/speed.py
 

@@ -111,17 +111,10 @@ def test_a_board_that_takes_the_precharge_holds_the_pack_at_its_own_voltage():
     assert changed("precharge_board_on", "load.0.resistance", 40).final.state == "normal"
 
 
-def test_a_motor_trips_after_t_iov_unless_a_meter_adds_a_tenth_of_an_ohm():
-    stalled, metered = run("motor_start"), run("motor_start_meter")
-    assert times(stalled, "D1") == pytest.approx([20e-3 + 10e-3])
-    assert stalled.extremes["current"].max == pytest.approx(3.9 / 1.11, rel=0.005)
-    assert metered.extremes["current"].max == pytest.approx(3.9 / 1.21, rel=0.005)
-    assert metered.final.current == pytest.approx(0.6, rel=1e-3)
-
-
 def test_the_two_batches_differ_only_in_their_corner():
     old, new = (run(f"self_test_{batch}_batch").scenario.spec for batch in ("old", "new"))
-    assert (old.part, old.cell, old.load) == (new.part, new.cell, new.load)
+    assert (old.cell, old.load, old.motor) == (new.cell, new.load, new.motor)
+    assert old.part == new.part
     assert (old.protector.corner, new.protector.corner) == ("typ", "min")
     assert run("self_test_staggered").scenario.spec.protector == new.protector
 

@@ -160,10 +160,15 @@ class CellModel(Table):
         known = [table.temperature for table in self.coldest_first]
         return [float(np.interp(temperature, known, unit)) for unit in np.eye(len(known))]
 
+    def corners(self, coldest: float, hottest: float) -> list[float]:
+        """These two temperatures, and those of the tables between them."""
+        known = (table.temperature for table in self.table)
+        return sorted({coldest, hottest, *(each for each in known if coldest < each < hottest)})
+
     def resistances(self, soc: ArrayLike, temperature: float) -> NDArray[np.float64]:
         """For each state of charge: the series resistance, then each branch's."""
         shares = zip(self.weights(temperature), self.coldest_first, strict=True)
-        return np.sum([weight * table.at(soc) for weight, table in shares], axis=0)
+        return np.sum([weight * table.at(soc) for weight, table in shares if weight], axis=0)
 
     @property
     def nominal_resistance(self) -> float:

@@ -14,18 +14,18 @@ from numpy.typing import NDArray
 from ..fields import Points
 from ..limits import MAX_RC_BRANCHES
 from ..solver.circuit import GROUND, SOC, TICK, Circuit
-from ..solver.jit import FLOAT, array_at, compiled
+from ..solver.jit import FLOAT, Memo, array_at, compiled
 from ..solver.netlist import Netlist
 from ..solver.window import confine, reached, to_ticks
 from .cell_model import CellModel
 from .ramp import Line, fill_line, follow_ramp
 
 #: A resistance is held until the state of charge has changed it by this share.
-_RESISTANCE_STEP = 0.01
+_RESISTANCE_STEP = 0.02
 #: Tables that would need more steps than this get wider ones.
 _MOST_STEPS = 5000
 #: On a ramp, the temperature is held for this many degrees.
-_TEMPERATURE_STEP = 0.25
+_TEMPERATURE_STEP = 0.5
 #: Of the state of charge, so that a cell that rests on the edge of a step does not chatter.
 _HYSTERESIS = 1e-6
 _LEAST_RESISTANCE = 1e-6
@@ -37,6 +37,7 @@ class Tables:
     #: The address of the steps' edges, from −∞ to ∞, and the step in use.
     edges: int
     step: int
+    last_step: int
     #: The address of the tables' temperatures, coldest first.
     temperatures: int
     temperature_count: int
@@ -46,16 +47,17 @@ class Tables:
     first_node: int
     first_branch: int
     tau: Annotated[list[float], MAX_RC_BRANCHES]
-    most_soc: float
+    most_soc: Memo
 
 
 def build_tables(
     net: Netlist, name: str, model: CellModel, soc: float, temperature: float | Points
 ) -> None:
-    edges, ohms = _steps(model, net.tolerance)
+    met = [value for _, value in temperature] if isinstance(temperature, tuple) else [temperature]
+    edges, ohms = _steps(model, soc, min(met), max(met), net.tolerance)
     record = net.device(f"{name}.tables", linearise)
     record["edges"], record["ohms"], record["most_soc"] = net.array(edges), net.array(ohms), soc
-    record["step"] = np.searchsorted(edges, soc) - 1
+    record["step"], record["last_step"] = np.searchsorted(edges, soc) - 1, len(ohms) - 1
     record["temperatures"] = net.array([table.temperature for table in model.coldest_first])
     record["temperature_count"], record["rc_count"] = len(model.table), len(model.tau)
     record["tau"][: len(model.tau)] = model.tau
@@ -65,35 +67,42 @@ def build_tables(
         branch = net.branch(node, GROUND)
         if index == 0:
             record["first_node"], record["first_branch"] = node, branch
-    at_start = temperature[0][1] if isinstance(temperature, tuple) else temperature
-    net.circuit["network"]["resistance"] = model.resistances(soc, at_start)[0]
+    net.circuit["network"]["resistance"] = model.resistances(soc, met[0])[0]
 
 
 @functools.lru_cache(maxsize=8)
-def _steps(model: CellModel, tolerance: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The edges of the steps in state of charge, and the resistances within each."""
+def _steps(
+    model: CellModel, start: float, coldest: float, hottest: float, tolerance: float
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The edges of the steps in state of charge, and the resistances within each.
+
+    One step is centred on `start`, so a run that takes little charge has the exact resistances.
+    """
     tables = model.coldest_first
     corners = np.unique(np.concatenate([table.soc for table in tables]))
     between = np.linspace(0, len(corners) - 1, 16 * (len(corners) - 1) + 1)
     socs = np.interp(between, np.arange(len(corners)), corners)
     # How far the resistances have moved since the first point, at whichever temperature is worst.
     moved = np.zeros(len(socs))
-    for table in tables:
-        ohms = table.at(socs)
+    for temperature in model.corners(coldest, hottest):
+        ohms = model.resistances(socs, temperature)
         change, least = np.abs(np.diff(ohms, axis=0)), np.minimum(ohms[1:], ohms[:-1])
         total = least.sum(axis=1) + _LEAST_RESISTANCE
         of_series = change[:, 0] / np.maximum(least[:, 0], 0.1 * total)
         worst = np.maximum(of_series, change.sum(axis=1) / total)
         moved[1:] = np.maximum(moved[1:], np.minimum(worst, 1.0))
     moved = np.cumsum(moved)
-    count = math.ceil(min(moved[-1] / _RESISTANCE_STEP, _MOST_STEPS) / tolerance)
-    marks = np.interp(np.linspace(0, moved[-1], 2 * count + 1), moved, socs)
+    step = max(_RESISTANCE_STEP, moved[-1] / _MOST_STEPS) * tolerance
+    centre = float(np.interp(start, socs, moved))
+    under, over = math.ceil(centre / step), math.ceil((moved[-1] - centre) / step)
+    marks = np.interp(centre + step / 2 * np.arange(-2 * under, 2 * over + 1), moved, socs)
     edges = np.concatenate([[-math.inf], marks[1::2], [math.inf]])
     return edges, np.stack([table.at(marks[::2]) for table in tables], axis=1)
 
 
 def linearise(c: Circuit, cell: Tables) -> None:
     edges, ohms = array_at(cell.edges, FLOAT), array_at(cell.ohms, FLOAT)
+    cell.step = min(cell.step, cell.last_step)  # a run continued at another temperature
     while c.soc > edges[cell.step + 1] + _HYSTERESIS:
         cell.step += 1
     while c.soc < edges[cell.step] - _HYSTERESIS:

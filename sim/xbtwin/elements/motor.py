@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import model_validator
 
-from ..fields import Amps, FieldError, Interval, ranged, reading
+from ..fields import Amps, FieldError, Interval, Ohms, ranged, reading
 from ..solver.circuit import PACK_MINUS, PACK_NODE, Circuit
 from ..solver.netlist import Netlist
 from ..solver.window import above
@@ -25,7 +25,7 @@ class Motor(Attachment):
     is_load: ClassVar[bool] = True
 
     resistance: Annotated[float, reading(ranged("Ω", 1e-3, 1e6))] | None = None
-    """The winding's resistance, with its leads and its driver."""
+    """The winding's resistance."""
     stall_current: Annotated[float, reading(ranged("A", 1e-4, 1e3))] | None = None
     """With `rated_voltage`, in place of `resistance`: the current with the rotor held."""
     rated_voltage: Annotated[float, reading(ranged("V", 0.1, 100))] | None = None
@@ -34,6 +34,8 @@ class Motor(Attachment):
     """The current at full speed, against a constant torque."""
     spin_up: Interval = 0.03
     """The mechanical time constant: the time to 63 % of full speed on an ideal supply."""
+    wiring: Ohms = 0.0
+    """A resistance in series: the leads, the driver or a resistor. It slows the start."""
 
     @model_validator(mode="after")
     def _one_winding(self) -> Self:
@@ -63,7 +65,8 @@ class Motor(Attachment):
 
     def build(self, net: Netlist, name: str, pack: Pack) -> None:
         emf = net.node(name, self.spin_up / self.winding, PACK_MINUS)
-        self.plug(net, name, branch=net.branch(PACK_NODE, emf), resistance=self.winding)
+        series = self.winding + self.wiring
+        self.plug(net, name, branch=net.branch(PACK_NODE, emf), resistance=series)
         # The torque is not on the plug: it also slows a motor that is disconnected.
         rotor = net.device(name, linearise)
         rotor["emf"], rotor["branch"] = net.probe(emf), net.branch(emf, PACK_MINUS)

@@ -50,9 +50,8 @@ def range_notes(spec: Spec, least_soc: float, most_soc: float, peak: float) -> I
     """What is known after the run. `peak` is the largest current, in either direction."""
     model = spec.cell.original
     assert model is not None and spec.cell.capacity is not None
-    (coldest, hottest), tables = _temperatures(spec), model.coldest_first
+    met, tables = model.corners(*_temperatures(spec)), model.coldest_first
     known = [table.temperature for table in tables]
-    met = [coldest, hottest, *(each for each in known if coldest < each < hottest)]
     lows, highs = np.transpose([table.measured for table in tables])
     low, high = np.interp(met, known, lows).max(), np.interp(met, known, highs).min()
     for reached, beyond, real in (
