@@ -160,6 +160,23 @@ def hiccup() -> Iterator[Figure]:
     yield Figure("1000 s of continuous hiccup", f"{speed:.0f}× real time", "25×", speed >= 25)
 
 
+def advice() -> Iterator[Figure]:
+    """On each example that ends with a FET off: its remedies, and the reruns of assumed values."""
+
+    def first_use(scenario: Scenario, name: str) -> float:
+        results = iter([simulate(scenario, trace_rows=0) for _ in range(4)])
+        return _timed(lambda: getattr(next(results), name), 3)[0]
+
+    scenarios = map(load_scenario, examples().values())
+    off = [each for each in scenarios if simulate(each, trace_rows=0).remedies]
+    remedies, reruns = (
+        statistics.median(first_use(each, name) for each in off)
+        for name in ("remedies", "depends_on")
+    )
+    measured = f"{_seconds(remedies)}; the assumed values take {_seconds(reruns)}"
+    yield Figure("Advice, median of the examples", measured, "50 ms", remedies <= 0.05)
+
+
 def engines() -> Iterator[Figure]:
     for name, options, seconds in (
         ("native", {}, 20),
@@ -235,7 +252,7 @@ def interrupt() -> Iterator[Figure]:
 
 
 BENCHMARKS = (
-    *(bursts, discharge, storage, capture, monte_carlo, hiccup),
+    *(bursts, discharge, storage, capture, monte_carlo, hiccup, advice),
     *(memory, commands, interrupt, engines),
 )
 

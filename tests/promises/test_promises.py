@@ -87,3 +87,10 @@ def test_a_stored_part_file_with_external_fets_still_opens(cli):
     assert document["options"]["BQ29700"]["least_off_time"]
     assert document["over_temperature"]["BQ29700"]["v_iov"]["min"] == 0.085
     assert document["circuits"]["BQ29700"]["r2"] == 2200
+
+
+def test_a_stored_pack_that_starts_tripped_keeps_its_advice_keys(cli):
+    document = json.loads(cli("run", STORED / "found_flat.toml", "--json")[1])
+    assert document["events"][0]["state"] == "overdischarge" and document["runtime"] is None
+    keys = {"actions", "voltage", "current", "standing_load", "after", "text"}
+    assert keys <= document["remedies"][0].keys() and "depends_on" in document

@@ -35,7 +35,7 @@ def test_the_runtime_to_a_trip_counts_only_a_load_that_had_power():
     assert tripped.runtime == pytest.approx(0.03) == tripped.to_dict()["runtime"]
     assert verdict(tripped) == (
         "The load loses power after 30 ms: the XB3306D trips on overcurrent, and does not come "
-        "back by itself from overcurrent."
+        "back by itself."
     )
     sinking = {"voltage": [[0, 3.6], [0.1, 2]]}
     assert run(0.2, {"current": 0.1, "off": 0.01}, cell=sinking).runtime is None

@@ -26,7 +26,8 @@ def followed(result, fix, seconds, **changes):
     """The time from the run's end to normal, or None, in a new run that has `fix` in its file."""
     fix, data = {**vars(fix), **changes}, copy.deepcopy(dict(result.scenario.data))
     now = result.scenario.spec.duration
-    for action, key in (("remove_load", "load"), ("unplug_charger", "charger")):
+    for key in ("load", "motor", "converter", "charger"):
+        action = "unplug_charger" if key == "charger" else "remove_load"
         for table in data.setdefault(key, []) if action in fix["actions"] else ():
             table.setdefault("off", now)
     added = {
@@ -70,6 +71,13 @@ def random_pack(draw):
     tables = {"ambient": draw.choice([25, 25, 25, 60, 125])}
     if draw.random() < 0.3:
         tables["charger"] = [{"voltage": draw.choice([3, 4.2, 5]), "current": between(1e-3, 3)}]
+    elif draw.random() < 0.2:
+        tables["charger"] = [{"part": "TP4056", "current": between(0.1, 1)}]
+    if draw.random() < 0.15:
+        tables["motor"] = [{"resistance": between(0.3, 3), "current": 0.2, "spin_up": 0.03}]
+    if draw.random() < 0.15:
+        boost = {"kind": "boost", "voltage": 5, "current": between(0.01, 1)}
+        tables["converter"] = [{**boost, "capacitance": between(2e-5, 2e-3)}]
     if draw.random() < 0.15:
         tables["protector"] = {"first_connection": "locked"}
     loads = draw.sample(kinds, draw.randint(0, 2))

@@ -47,7 +47,7 @@ def test_the_table(cli):
     assert re.search(r"^XB3306D +fail .* i_iov1$", out, re.M)
     assert re.search(r"^XB5609A +pass +0\.0 % of 20 +0\.0 % to 16\.1 % +0 of", out, re.M)
     assert "With i_iov1 = 4.1 A: passes." in out
-    assert "To see it fail, run `xbtwin run s.toml`." in out and "[protector" not in out
+    assert "To see it fail, run `xbtwin run s.toml`." in out and "[protector.override" not in out
     assert "no yield prediction" in out
 
 

@@ -145,7 +145,7 @@ def test_a_failure_between_the_corners_is_found_by_the_samples(monkeypatch):
     monkeypatch.setattr(trial, "_judge", island)
     (part,) = sweep(inrush(1e-4), samples=50, jobs=1).parts.values()
     assert (part.verdict, part.corners.failed.sum()) == ("marginal", 0)
-    assert list(part.override) == ["i_iov1"] and 3.5 < part.override["i_iov1"] < 3.7
+    assert list(part.causes[0].parameters) == ["i_iov1"] and 3.5 < part.override["i_iov1"] < 3.7
 
 
 def test_an_overridden_parameter_stays_fixed():
@@ -184,7 +184,7 @@ def test_a_widened_chip_that_hiccups_is_cut_short(monkeypatch):
     lengths, run = [], trial.Run
 
     def counted(*arguments, **options):
-        lengths.append(options["most_events"])
+        lengths.append(options.get("most_events"))
         return run(*arguments, **options)
 
     monkeypatch.setattr(trial, "Run", counted)

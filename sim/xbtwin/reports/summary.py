@@ -104,7 +104,8 @@ def _chip(result: Result) -> str:
     if still_cycling(result):
         text += ", and is still cycling at the end"
     elif latched(result):
-        text += f", and does not come back by itself from {result.final.state}"
+        text += ", and does not come back by itself"
+        text += f" from {result.final.state}" * (result.final.state not in (start, *kinds[-1:]))
     elif result.final.state != "normal":
         wait = format_si(result.outlook.back or 0.0, "s", 3)
         text += f", ends {_in(result.final.state)}, and comes back by itself {wait} later"
