@@ -204,6 +204,12 @@ def test_a_voltage_that_is_noisy_or_a_row_late_turns_no_load_into_a_charge(read)
         assert read("t/s,I/A,U/V\n" + rows).current.tolist() == pulses
 
 
+def test_a_few_noisy_rows_turn_no_load_into_a_charge(read):
+    rows = "0,0,3.701\n1,2,3.689\n2,0,3.703\n3,2,3.719\n4,0,3.703\n"
+    assert read("t/s,I/A,U/V\n" + rows).current.tolist() == [0, 2, 0, 2, 0]
+    assert read("t/s,I/A,U/V\n0,2.1,3.463\n1,2,3.514\n2,0.01,3.703\n").current.min() > 0
+
+
 def test_a_power_is_never_read_as_a_current(read):
     content = "Time (s),Power (mW)\n0,37\n1,14800\n"
     capture = read(content)

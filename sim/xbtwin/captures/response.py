@@ -11,19 +11,23 @@ _LEAST_NOISE = 0.3e-3
 _SURE = 5
 
 
-def voltage_response(current: Floats, volts: Floats) -> int:
-    """1 if the voltage rises with the current, -1 if it falls, and 0 if the log does not show."""
+def voltage_response(current: Floats, volts: Floats, caution: float = 1) -> int:
+    """1 if the voltage rises with the current, -1 if it falls, and 0 if the log does not show.
+
+    `caution` multiplies how sure the answer must be.
+    """
     # Averaging finds a response that is slow, or that noise hides from one row to the next.
     for rows in sorted({1 + len(current) // most for most in (100_000, 2000, 100)}):
         means = [
             x[: len(x) // rows * rows].reshape(-1, rows).mean(axis=1) for x in (current, volts)
         ]
-        if sign := _slope_sign(np.diff(means[0]), np.diff(means[1]), float(np.median(means[1]))):
+        level = float(np.median(means[1]))
+        if sign := _slope_sign(np.diff(means[0]), np.diff(means[1]), level, caution):
             return sign
     return _drift_sign(current, volts)
 
 
-def _slope_sign(steps: Floats, answers: Floats, level: float) -> int:
+def _slope_sign(steps: Floats, answers: Floats, level: float, caution: float) -> int:
     """By least squares. A logger that reads the two in turn may put the answer one row away."""
     pairs = [(steps, answers)]
     if len(steps) > 5:
@@ -36,15 +40,16 @@ def _slope_sign(steps: Floats, answers: Floats, level: float) -> int:
     spare = max(len(steps) - 1, 1)
     noise = max(float(((answers - slope * steps) ** 2).sum() / spare) ** 0.5, _LEAST_NOISE)
     # A few rows can line up by chance, and a cell does not lose half its voltage to one step.
-    sure = abs(slope) * spread**0.5 > (_SURE + 20 / spare**2) * noise
+    sure = abs(slope) * spread**0.5 > caution * (_SURE + 20 / spare**2) * noise
     return int(np.sign(slope)) if sure and abs(slope) * np.abs(steps).max() < level / 2 else 0
 
 
 def _drift_sign(current: Floats, volts: Floats) -> int:
     """Under a steady current, the voltage drifts with the charge."""
-    if current.min() <= 0 <= current.max():
-        return 0
     tenth = max(1, len(volts) // 10)
+    first, last = current[:tenth].mean(), current[-tenth:].mean()
+    if current.min() <= 0 <= current.max() or abs(last - first) > 0.3 * abs(first):
+        return 0
     drift = float(volts[-tenth:].mean() - volts[:tenth].mean())
     # A cell also recovers under a light load that follows a heavy one, so a rise must be larger.
     least = max(0.15 if drift > 0 else 0.02, _SURE * _noise(volts) * (len(volts) > 3))
@@ -55,20 +60,26 @@ def _noise(volts: Floats) -> float:
     return 1.5 * float(np.median(np.abs(np.diff(volts[:100_000], 2)))) if len(volts) > 2 else 0.0
 
 
-def charging_rows(size: Floats, volts: Floats) -> tuple[NDArray[np.bool_], bool] | None:
+def charging_rows(
+    size: Floats, volts: Floats, least_quiet: int
+) -> tuple[NDArray[np.bool_], bool] | None:
     """For a current with no sign: the rows that charge, and whether every stretch is clear.
 
     A stretch lies between two rests, and the voltage jumps one way as it starts and back as it
-    ends. `None` if the log does not show both charge and discharge.
+    ends. `None` if the log does not show both charge and discharge, or has fewer than
+    `least_quiet` rows of steady current by which to judge the noise.
     """
     active = size > 0.02 * size.max()
     edges = np.flatnonzero(active[1:] != active[:-1])
     if len(edges) < 2:
         return None
     jumps = (volts[edges + 1] - volts[edges]) * np.where(active[edges + 1], 1, -1)
-    quiet = np.diff(volts[:100_000])[~(active[1:] | active[:-1])[:99_999]]
-    noise = 1.5 * float(np.median(np.abs(quiet))) if len(quiet) else 0.0
-    ways = np.sign(jumps) * (np.abs(jumps) > max(0.005, _SURE * noise))
+    level = np.abs(np.diff(size[:100_000])) < 0.02 * size.max()
+    quiet = np.abs(np.diff(volts[:100_000]))[level]
+    if len(quiet) < least_quiet:
+        return None
+    noise = float(np.percentile(quiet, 75)) if len(quiet) >= 4 else 0.0
+    ways = np.sign(jumps) * (np.abs(jumps) > max(0.01, _SURE * noise))
     if min(np.count_nonzero(ways > 0), np.count_nonzero(ways < 0)) < max(1, len(edges) / 10):
         return None
     stretch = np.cumsum(np.r_[active[0], active[1:] & ~active[:-1]], dtype=np.int32)

@@ -8,6 +8,7 @@ from .layout import Layout, Row
 
 COUNTER = re.compile(r"^(index|sample|samples|sequence|row|rec|no|n|x|d\d( d\d)?)$")
 SETTING = re.compile(r"\b(range|limit|set|setpoint|control|density|digits|factor)\b")
+_MOST_CELLS = 40
 _MEASURED = ("current", "voltage", "power")
 _UNIT_KEY = re.compile(
     r"(?P<of>vertical|horizontal|[xyvh]|value|data|measurement|time|current|voltage|power)?"
@@ -66,7 +67,7 @@ def _unit_in(layout: Layout, column: Heading, units: Heading) -> Unit | None:
 def _entries(rows: list[Row]) -> list[tuple[str, Row, int]]:
     """Each setting's key, its values, and the position of its first value's cell."""
     entries = []
-    for row in rows:
+    for row in (row[:_MOST_CELLS] for row in rows):
         whole = [[" ".join(row)]] if len(row) > 1 else []
         for cells in (row, *whole):
             for i, cell in enumerate(cells):

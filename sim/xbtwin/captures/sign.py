@@ -146,7 +146,11 @@ def sign_from_voltage(
     trusted = cycler or (cell_like and named and not re.match(r"(?i)v\((?!m?v\))", column.text))
     floor = 0.02 * max(current.max(), -current.min())
     one_sign = current.min() >= -floor or current.max() <= floor
-    if trusted and one_sign and (found := charging_rows(np.abs(current), volts)):
+    if (
+        trusted
+        and one_sign
+        and (found := charging_rows(np.abs(current), volts, 0 if cycler else 4))
+    ):
         charging, sure = found
         if not sure or not known.all():
             raise Ambiguous(
@@ -161,8 +165,9 @@ def sign_from_voltage(
             f"as the current starts. To keep the file's sign, set {spell('invert', False)}."
         )
         return True
-    response = voltage_response(current, volts)
     never_negative = current.min() >= -floor
+    # To take a load for a charge would hide a trip.
+    response = voltage_response(current, volts, 2 if never_negative and not cycler else 1)
     if not response or (response > 0 and never_negative and not trusted):
         return False
     flipped = response > 0
