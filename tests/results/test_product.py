@@ -89,7 +89,7 @@ def test_a_cell_that_is_inserted_is_not_flat():
     assert "too flat" in finding(run(1, cell={"voltage": 0.5}), "logic_brownout").message
 
 
-@pytest.mark.parametrize("part", ["XB8606AJ"])
+@pytest.mark.parametrize("part", ["XB8606AJ", "DW01A-G", "BQ29700", "AP9101C-AD"])
 @pytest.mark.parametrize(("rest", "start"), [(2.1, "overdischarge"), (4.5, "overcharge")])
 def test_a_pack_starts_as_it_was_found(part, rest, start):
     board = {"part": part, "cell": {"capacity": "1 Ah", "voltage": rest, "resistance": 0.3}}

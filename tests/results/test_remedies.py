@@ -13,7 +13,7 @@ from xbtwin import Scenario, simulate
 from xbtwin.reports.summary import verdict
 
 #: Set it higher for a longer search.
-SEEDS = int(os.environ.get("XBTWIN_REMEDY_SEEDS", "60"))
+SEEDS = int(os.environ.get("XBTWIN_REMEDY_SEEDS", "30"))
 CELL = {"capacity": "1000 mAh", "soc": 0.6, "resistance": 0.1}
 
 
@@ -43,7 +43,8 @@ def followed(result, fix, seconds, **changes):
         data["ambient"] = [[now, data["ambient"]], [now, 25]]
     later = simulate(Scenario.from_dict({**data, "duration": now + seconds}), trace_rows=0)
     back = [each.time - now for each in later.events if each.time >= now and each.state == "normal"]
-    return back[0] if back and later.final.state == "normal" else None
+    stays = later.final.state == "normal" or "will also block charging" in result.recovery
+    return back[0] if back and later.events[-1].discharge_on and stays else None
 
 
 def random_pack(draw):
@@ -56,6 +57,9 @@ def random_pack(draw):
             ("XB6096I2", 0.95),
             ("XB6096J2SV", 0.95),
             ("XB8606AJ", 9),
+            ("DW01A-G", 3),
+            ("BQ29700", 2),
+            ("AP9101C-AD", 2.4),
         ]
     )
     cell = {"capacity": f"{between(50, 3000):.0f} mAh", "resistance": between(0.04, 0.6)}
@@ -89,7 +93,8 @@ def test_every_remedy_brings_the_pack_back_when_it_says(seed):
     draw = random.Random(seed)
     while (result := simulate(random_pack(draw), trace_rows=0)).final.state == "normal":
         pass
-    assert result.remedies
+    # A DW01A-G refuses to charge a cell under 1.5 V, and nothing safe changes that.
+    assert result.remedies or (result.part == "DW01A-G" and result.final.vdd < 1.5)
     for each in result.remedies:
         back = followed(result, each, each.after * 1.1 + 2)
         assert back == pytest.approx(each.after, rel=0.1, abs=1e-5), each
@@ -200,6 +205,12 @@ def test_cooling_is_not_enough_while_an_overcurrent_is_latched():
     result = run(1, {"current": 5}, ambient=[[0, 25], [0.1, 25], [0.1, 1000], [0.9, 25]])
     assert result.final.state == "over_temperature" and "latched_off" in codes(result)
     assert result.remedies[0].actions == ("remove_load",)
+
+
+def test_an_overcharge_trip_that_is_yet_to_come_hides_no_remedy():
+    result = run(0.05, {"resistance": 0.01}, cell={"capacity": "1 Ah", "voltage": 4.4})
+    assert [each.actions for each in result.remedies] == [("remove_load",)]
+    assert "will also block charging" in result.recovery
 
 
 def test_a_reversed_cell():

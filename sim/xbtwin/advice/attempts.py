@@ -1,7 +1,7 @@
 """Trying one plan: whether the pack comes back, how soon, and whether it stays."""
 
 import bisect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from ..vocabulary import STATES
@@ -16,7 +16,6 @@ _HOLD = 10.0
 _SPIKE = 75e-6
 #: The solver steps for one attempt: about 10 ms.
 STEPS = 20_000
-OFF = tuple(state for state in STATES if state != "normal")
 
 
 class Success(NamedTuple):
@@ -29,7 +28,9 @@ class Success(NamedTuple):
 class Attempts:
     """The plans tried on the pack that a run left at `end`."""
 
-    def __init__(self, end: Moment) -> None:
+    def __init__(self, end: Moment, tolerated: Collection[str] = ()) -> None:
+        """A pack that comes back and then goes to a `tolerated` state counts as staying."""
+        self._off = [state for state in STATES if state not in ("normal", *tolerated)]
         self.end, self.scenario = end, end.scenario
         self.now = end.scenario.spec.duration
         self.patience = min(max(self.now, _PATIENCE[0]), _PATIENCE[1])
@@ -42,7 +43,7 @@ class Attempts:
 
     def until_off(self, plan: Plan, back: Moment, seconds: float) -> Moment:
         scenario = changed(self.scenario, plan, 0) if back is self.end else back.scenario
-        return back.continued(lasting(scenario, back.time + seconds), OFF, STEPS)
+        return back.continued(lasting(scenario, back.time + seconds), self._off, STEPS)
 
     def attempt(
         self, plan: Plan, within: float, steps: int = STEPS, hold: bool = True
@@ -57,7 +58,7 @@ class Attempts:
         if hold:
             later = self.until_off(plan, back, self.hold)
             # A pulsed overload shows by tripping once the bridge is gone, so that must be seen.
-            if later.state != "normal" or (bridged and later.cut_short):
+            if later.state in self._off or (bridged and later.cut_short):
                 return None
         return Success(plan, max(back.time - self.now, 0.0), back)
 

@@ -54,18 +54,22 @@ def advice(end: Moment, result: Result) -> Advice:
         return Advice(text="A reversed cell is not modelled. The chip or FETs may be damaged.")
     if result.scenario.spec.cell.reversed:
         return _after_turning(end)
-    pack, alone = Attempts(end), result.outlook
+    # On a cell that is too full, the overcharge trip is yet to come, and is no remedy's fault.
+    too_full = result.events[-1].charge_on and result.final.vdd > result.scenario.values["v_cu"]
+    pack, alone = Attempts(end, ["overcharge"] * too_full), result.outlook
     found: list[Success] = []
     stays = alone.again is None or alone.again - (alone.back or 0.0) >= pack.hold
     if alone.back is not None and stays and not still_cycling(result):
         found.append(Success(Plan(), alone.back, end))
-    found += _search(pack, found, result.events[-1])
+    searched = _search(pack, found, result.events[-1])
+    found += (each for each in searched if not (too_full and "charger" in each.plan.actions))
     remedies = sorted((_refined(pack, each, found) for each in found), key=_risk)
     lead = [words.left_alone(alone)]
     if alone.back is None:
         remedies = _with_weak_charger(pack, remedies, lead)
     texts = [each.text for each in remedies] or [words.nothing_worked(result)]
     texts[1:] = [f"Or {text[0].lower()}{text[1:]}" for text in texts[1:]]
+    texts += [words.TOO_FULL] * too_full
     texts += [words.NO_SEARCH] * (bool(remedies) and not end.quick)
     return Advice(tuple(remedies), " ".join(filter(None, (*lead, *texts))))
 

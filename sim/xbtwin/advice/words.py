@@ -10,6 +10,7 @@ from ..scenario.scenario import Scenario
 from .changes import BRIDGE_SECONDS, ROOM_TEMPERATURE, Plan, removable
 
 WARNING = "Warning:"
+TOO_FULL = "The cell is over the overcharge limit, so the chip will also block charging."
 UNPROTECTED = "Nothing protects the cell while it is bridged."
 NO_SEARCH = (
     "Without the native engine, the least voltage and the largest load are not searched for."
