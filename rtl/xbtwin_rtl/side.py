@@ -20,8 +20,8 @@ def choose(option: int | Value, on: object, off: object = 0) -> Value:
 class Side(wiring.Component):
     """A state machine that starts in `state`. Only with `explain` does it record its rules.
 
-    `settings` has the options, and the delays that they use. Each of the side's own delays becomes
-    a `Timer` attribute of the same name.
+    `settings` has the options, and the delays that they use. `timers` has a `Timer` for each of
+    the side's own delays.
 
     Members
     -------
@@ -57,16 +57,13 @@ class Side(wiring.Component):
         self._next_rule = Signal(type(rule), init=rule, name="next_rule") if explain else None
         self._settings = settings
         given = vars(settings)
-        self._timers: dict[str, Timer] = {
-            name: Timer(given[name]) for name in self.DELAYS if name in given
-        }
-        vars(self).update(self._timers)
+        self.timers = {name: Timer(given[name]) for name in self.DELAYS if name in given}
 
     def elapsed(self, m: Module, delay: str, condition: Value) -> Value:
         """High once `condition` has lasted for `delay`. Always low if there is no such delay."""
-        if delay not in self._timers:
+        if delay not in self.timers:
             return Const(0, 1)
-        m.submodules[delay] = timer = self._timers[delay]
+        m.submodules[delay] = timer = self.timers[delay]
         m.d.comb += timer.condition.eq(condition, src_loc_at=1)  # the export quotes that line
         return timer.elapsed
 
@@ -86,5 +83,5 @@ class Side(wiring.Component):
         registers = [(now, then) for now, then in registers if then is not None]
         m.d.sync += [now.eq(then) for now, then in registers]
         still = [now == then for now, then in registers]
-        still += [timer.idle for timer in self._timers.values()]
+        still += [timer.idle for timer in self.timers.values()]
         m.d.comb += self.idle.eq(Cat(still).all())

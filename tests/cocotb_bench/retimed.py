@@ -22,7 +22,10 @@ class Retimed:
         self.cycle = self.edge = self.word = 0
 
     def load(self, settings):
-        self.core.load(settings | {name: round(settings[name] * self.ratio) for name in DELAYS})
+        delays = {name: round(settings[name] * self.ratio) for name in DELAYS}
+        # As in an export: with external FETs, this delay must outlast the synchronisers.
+        delays["t_short"] = max(delays["t_short"], len(self.stages) + 1)
+        self.core.load(settings | delays)
 
     def clock(self, inputs, cycles, _until_idle):
         start, before = self.cycle, self.word

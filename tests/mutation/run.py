@@ -14,21 +14,33 @@ from mutation import netlist
 from mutation.checks import CHECKS, Configure, Skip
 from xbtwin_fpga.verilator import LIBRARY, build_library
 from xbtwin_rtl.delays import DELAYS
+from xbtwin_rtl.options import OPTIONS
 from xbtwin_rtl.settings import settings_word
 
 
-def encode(steps):
-    """The steps as the rows of nine words that harness.cpp reads."""
+def encode(steps, stuck=None):
+    """The steps as the rows of nine words that harness.cpp reads. `stuck` overrules settings."""
     words = array.array("I")
     for step in steps:
         if isinstance(step, Configure):
-            row = [0, *(settings_word(step.settings) >> 32 * n & 2**32 - 1 for n in range(8))]
+            word = settings_word(step.settings | (stuck or {}))
+            row = [0, *(word >> 32 * n & 2**32 - 1 for n in range(8))]
         elif isinstance(step, Skip):
             row = [1, DELAYS.index(step.timer), step.count]
         else:
             row = [2, *step]
         words.extend(row + [0] * (9 - len(row)))
     return words
+
+
+def stuck_options(play):
+    """Each option stuck at 0 and at 1, which a sample of the netlist's many cells could miss."""
+    steps, survivors = list(CHECKS[0]()), []
+    for name, level in itertools.product(OPTIONS, (0, 1)):
+        words = encode(steps, {name: level})
+        if play(0, words.buffer_info()[0], len(words) // 9) < 0:
+            survivors.append(f"{name} stuck at {level}")
+    return survivors
 
 
 def score(folder, count, seed):
@@ -59,10 +71,14 @@ def score(folder, count, seed):
             rows["Proved equivalent"] = len(equivalents)
     rows["Survived"] = len(alive)
     rows["Kill rate"] = f"{100 * (1 - len(alive) / (len(mutations) - len(equivalents))):.1f} %"
+    stuck = stuck_options(play)
+    rows["Options stuck at 0 or 1, killed"] = (
+        f"{2 * len(OPTIONS) - len(stuck)} of {2 * len(OPTIONS)}"
+    )
     print("| Outcome | Count |\n|---|---|")
     for name, value in rows.items():
         print(f"| {name} | {value} |")
-    return list(alive.values())
+    return [*alive.values(), *stuck]
 
 
 def main():

@@ -29,8 +29,8 @@ def test_the_core_passes(check):
                 for name, value in step.settings.items():
                     ctx.set(getattr(core, name), value)
             elif isinstance(step, Skip):
-                side = core._charge if hasattr(core._charge, step.timer) else core._discharge
-                ctx.set(getattr(side, step.timer).count, step.count)
+                timers = core._charge.timers | core._discharge.timers
+                ctx.set(timers[step.timer].count, step.count)
             else:
                 ctx.set(Cat(inputs, sync.clk), step.inputs)
                 ctx.set(sync.clk, step.edge)

@@ -61,7 +61,7 @@ always @* begin
   `EVENT(self_recovers, (d8 && !d7))
   `EVENT(zero_volt_ends_abnormal_charge, (c4 && !gone))
   `EVENT(late_short, (d2 && short_age >= t_short))
-  `EVENT(calm_for_long, (calm_age > slowest + 1))
+  `EVENT(calm_for_long, settled[1])
   `EVENT(long_t_cu, (c1 && t_cu > 2))
   `EVENT(long_t_choc, (c3 && t_choc > 2))
   `EVENT(long_t_dl, (d4 && t_dl > 2))

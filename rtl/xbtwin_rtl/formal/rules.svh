@@ -40,7 +40,7 @@ wire [8:0] restarted, agrees;
 `STOPWATCH(off_choc, 8, (least_off_time && charge_overcurrent && charge == C_OVERCURRENT))
 wire rested = !least_off_time || off_due;
 
-// Each is high when that rule acts on the coming edge: it applies, and nothing outranks it.
+// Each is high when that rule acts on the coming edge: it applies, and no other has priority.
 wire d9 = !zero_volt_barred && vdd_low && charger && pack_above_0cha;
 wire c1 = cu_due;
 wire c2 = !c1 && charge == C_OVERCHARGE && (!least_off_time || off_cu_due) &&
@@ -82,12 +82,14 @@ wire calm = !rst && exact && {vdd_above_cu, vdd_below_cl, vdd_below_dl, vdd_abov
   {vm_above_iov, vm_below_rlv, charger, current_above_short, pack_awake} == 5'b01001 &&
   {temp_above_trip, temp_below_release} == 2'b01 &&
   {vm_below_choc, vm_below_hold, vdd_below_0inh} == 0;
-// The longest that a release can take.
-wire signed [`BITS-1:0] off_charge = t_off_cu > t_off_choc ? t_off_cu : t_off_choc;
-wire signed [`BITS-1:0] off_any = !least_off_time ? 0 : t_off > off_charge ? t_off : off_charge;
-wire signed [`BITS-1:0] slowest = t_release > off_any ? t_release : off_any;
-reg signed [`BITS-1:0] calm_age = 0;
-always @(posedge clk) calm_age <= calm ? calm_age + (calm_age <= slowest + 1) : 0;
+// `waited`: it is calm, and the delay that each side is in has run. Calm keeps the condition of
+// each such delay high, so that comes by the longest of them. A wake-up takes one more edge.
+wire waited = calm && (!tripped || release_age >= t_release - 1) && (!least_off_time ||
+  (discharge == ON || off_age >= t_off - 1) &&
+  (charge != C_OVERCHARGE || off_cu_age >= t_off_cu - 1) &&
+  (charge != C_OVERCURRENT || off_choc_age >= t_off_choc - 1));
+reg [1:0] settled = 0;
+always @(posedge clk) settled <= {settled[0] && calm, waited};
 
 always @(posedge clk) begin
   if (ruled) begin
@@ -97,24 +99,24 @@ always @(posedge clk) begin
     //: C2: Overcharge ends exactly on its release.
     overcharge_release: assert (was_charge != C_OVERCHARGE ||
                                 charge == ($past(c2) ? C_ON : C_OVERCHARGE));
-    //: C3: Abnormal charge trips after exactly t_choc, unless C1 does.
+    //: C3: Charge overcurrent trips after exactly t_choc, unless C1 does.
     abnormal_charge_trip: assert ((was_charge != C_OVERCURRENT && charge == C_OVERCURRENT) ==
                                   $past(c3));
-    //: C4: Abnormal charge ends exactly on its release.
+    //: C4: Charge overcurrent ends exactly on its release.
     abnormal_charge_release: assert ((was_charge == C_OVERCURRENT && charge == C_ON) == $past(c4));
 
-    //: D1: Overcurrent trips after exactly t_iov, unless outranked.
+    //: D1: Overcurrent trips after exactly t_iov, unless another rule has priority.
     overcurrent_trip: assert ((was != OVERCURRENT && discharge == OVERCURRENT) == $past(d1));
-    //: D2: A short trips once exactly t_short has run, unless outranked.
+    //: D2: A short trips once exactly t_short has run, unless another rule has priority.
     short_trip: assert ((was != SHORT_CIRCUIT && discharge == SHORT_CIRCUIT) == $past(d2));
-    //: D3: Both release after exactly t_release, unless outranked.
+    //: D3: Both release after exactly t_release, unless another rule has priority.
     overcurrent_release: assert ((was_tripped && discharge == ON) == $past(d3));
     //: D4: Overdischarge trips after exactly t_dl, through an overcurrent trip too.
     overdischarge_trip: assert ((was != OVERDISCHARGE && was != ZERO_VOLT &&
                                  discharge == OVERDISCHARGE) == $past(d4));
     //: D5: Power-down starts exactly on its rule.
     power_down_entry: assert ((was != POWER_DOWN && discharge == POWER_DOWN) == $past(d5));
-    //: D6: A wake happens exactly on its rule.
+    //: D6: A wake-up happens exactly on its rule.
     wake: assert ((was != WOKEN && discharge == WOKEN) == $past(d6));
     //: D7, D8: Overdischarge and power-down end exactly on their releases.
     overdischarge_release: assert (((was_flat || was == POWER_DOWN) && discharge == ON) ==
@@ -122,7 +124,7 @@ always @(posedge clk) begin
     //: D9: 0 V charging starts exactly on its rule, from any state.
     zero_volt_entry: assert ($past(d9) ? discharge == ZERO_VOLT
                                        : was == ZERO_VOLT || discharge != ZERO_VOLT);
-    //: D9, C4: 0 V charging outranks abnormal charge: only heat or C1 stops the charge FET.
+    //: D9, C4: 0 V charging has priority over charge overcurrent. Only heat or C1 stops it.
     zero_volt_charges: assert (!$past(d9) || charge_en || hot || charge == C_OVERCHARGE);
     //: D10: 0 V charging ends exactly at v_dr, or when the charger leaves.
     zero_volt_exit: assert (was != ZERO_VOLT || discharge ==
@@ -155,9 +157,9 @@ always @(posedge clk) begin
     //: T1: The thermal latch sets at temp_trip and clears at temp_release.
     thermal_latch: assert (hot == $past(!rst && thermal_trip &&
                                         (temp_above_trip || hot && !temp_below_release)));
-    //: T1: Over-temperature opens both FETs at once.
+    //: T1: Over-temperature turns both FETs off at once.
     heat_opens_fets: assert (!(hot || $past(overheats)) || !charge_en && !discharge_en);
-    //: T2: An open switch starts no current delay.
+    //: T2: No current delay runs while its FET is off.
     open_switch_starts_no_delay: assert (
       ($past(discharge_en) || iov_steps == 0 && short_steps == 0) &&
       ($past(both_on) || choc_steps == 0));
@@ -168,7 +170,7 @@ always @(posedge clk) begin
     zero_volt_never_discharges: assert (!(discharge == ZERO_VOLT || $past(d9)) || !discharge_en);
     //: C5: The bar turns the charge FET off, and nothing else does outside a trip, heat and reset.
     zero_volt_bar: assert (charge_en == (running && !hot && charge == C_ON && !was_barred));
-    //: D2, T3: From any contents, a held short opens the FET within the bound.
+    //: D2, T3: From any contents, a held short turns the FET off within the bound.
     short_bound: assert (!$past(short_age >= short_worst && armed && current_above_short) ||
                          !discharge_en);
 `ifndef EXPORTED
@@ -182,7 +184,7 @@ always @(posedge clk) begin
   end
 
   if (started) begin
-    //: T3: Both FETs open on the first edge of reset.
+    //: T3: Both FETs turn off on the first edge of reset.
     reset_opens_fets: assert (!$past(reset_pin) || !charge_en && !discharge_en);
     //: T3: One edge reaches a legal state. A code that is no state leads to locked.
     legal_state: assert (!no_state(charge) && (!no_state(was_charge) || discharge == LOCKED));
@@ -192,17 +194,17 @@ always @(posedge clk) begin
                                discharge_en == (running && !hot && discharge == ON));
   end
 
-  //: C1, T3: From any contents, a held overcharge opens the FET within the bound.
+  //: C1, T3: From any contents, a held overcharge turns the FET off within the bound.
   overcharge_bound: assert (cu_age < cu_worst || !charge_en);
-  //: C3, T3: From any contents, a held abnormal charge opens the FET within the bound.
+  //: C3, T3: From any contents, a held charge overcurrent turns the FET off within the bound.
   abnormal_charge_bound: assert (choc_age <= choc_worst || !charge_en);
-  //: D1, T3: From any contents, a held overcurrent opens the FET within the bound.
+  //: D1, T3: From any contents, a held overcurrent turns the FET off within the bound.
   overcurrent_bound: assert (iov_age <= iov_worst || !discharge_en);
-  //: D4, T3: From any contents, a held overdischarge opens the FET within the bound.
+  //: D4, T3: From any contents, a held overdischarge turns the FET off within the bound.
   overdischarge_bound: assert (dl_age < dl_worst || !discharge_en);
   //: A2: Pull-up and pull-down are never on together.
   pulls_exclusive: assert (!(pull_up && pull_down));
-  //: A2, D5: The pulls and power_down follow the discharge side.
+  //: A2, D5: The pull resistors and power_down follow the discharge side.
   pulls_follow_state: assert (
     {pull_up, pull_down, power_down} == {pulled_up, tripped, discharge == POWER_DOWN});
   //: T1, T3: The state reported is the first of reset, heat, discharge side, charge side.
@@ -210,7 +212,7 @@ always @(posedge clk) begin
     !running ? 11 : hot ? 10 : flat ? 4 : discharge != ON ? discharge :
     charge == C_OVERCHARGE ? 8 : charge == C_OVERCURRENT && charge_overcurrent ? 9 : 0));
   //: C2, C4, D3, D7, D8, D10, D11: No dead end: calm leads to normal, or to waiting for a charger.
-  no_dead_end: assert (calm_age <= slowest + 1 || both_on ||
+  no_dead_end: assert (!settled[1] || both_on ||
                        !self_recovery && discharge == OVERDISCHARGE);
 
   // These two make the rest inductive.
@@ -219,9 +221,5 @@ always @(posedge clk) begin
   //: : Lemma: the proof's own flags and counts agree.
   bookkeeping: assert ((!exact || clocked) && (!ruled || exact) && (!clocked || watching) &&
                        (clocked || !(cu_age || choc_age || dl_age || iov_age || short_age)) &&
-                       (!clocked || started) && calm_age >= 0 && (calm_age == 0 || exact) &&
-                       (!tripped || calm_age <= release_age && calm_age < slowest) &&
-                       (!least_off_time || (discharge == ON || calm_age <= off_age) &&
-                         (charge != C_OVERCHARGE || calm_age <= off_cu_age) &&
-                         (charge != C_OVERCURRENT || calm_age <= off_choc_age)));
+                       (!clocked || started) && (settled == 0 || exact));
 end

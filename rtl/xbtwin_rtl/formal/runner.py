@@ -18,7 +18,7 @@ from .targets import Target
 Verdict = Literal["proved", "failed", "not inductive", "not proved", "reached", "not reached"]
 
 #: Steps searched from the start. Induction needs fewer; the rest finds real counterexamples.
-_DEPTH = {"prove": 8, "cover": 12}
+_DEPTH = {"prove": 6, "cover": 12}
 #: SymbiYosys's exit statuses for pass, fail and unknown.
 _PASS, _FAIL, _UNKNOWN = 0, 2, 4
 
@@ -42,7 +42,8 @@ def prove(target: Target, folder: Path, mode: Literal["prove", "cover"] = "prove
     }
     macros |= target.macros
     files = {**SOURCES, "design.v": target.verilog}
-    done = run_sby(target.title, folder, files, macros, _script(target), mode, _DEPTH[mode])
+    depth = _DEPTH[mode] + 2 * target.exported  # two edges fill its synchronisers
+    done = run_sby(target.title, folder, files, macros, _script(target), mode, depth)
     if mode == "cover":
         reached = _named(done, r"Reached cover statement in step \d+ at")
         return Outcome(

@@ -23,7 +23,7 @@ def select_checks(
 ) -> list[Check]:
     """The suite's tests and then those in the file `tests`. With `rules`, only those rules'."""
     if tests is None:
-        return choose_checks(part, rules)
+        return choose_checks(part, rules, binding)
     own = _read_checks(Path(tests))
     wanted = {rule.upper() for rule in ([rules] if isinstance(rules, str) else rules)}
     known = dict.fromkeys([*RULES, *(rule for check in own for rule in check.rules)])
@@ -34,7 +34,7 @@ def select_checks(
         for check in own:  # now, so that a mistake in a test is not reported as the design's
             _rehearse(check, part, binding)
     standard = wanted.intersection(RULES)
-    return (choose_checks(part, standard) if standard or not wanted else []) + own
+    return (choose_checks(part, standard, binding) if standard or not wanted else []) + own
 
 
 def _rehearse(check: Check, part: Part, binding: Binding) -> None:

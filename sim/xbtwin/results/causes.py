@@ -56,7 +56,9 @@ CHARGE_OVERCURRENT = Cause(
     "charge_overcurrent",
 )
 CHARGER_GONE = Cause("C4", "VM back at {vm}, above the {v_cha} charger level", ("v_cha",))
-ZERO_VOLT_FIRST = Cause("C4", "0 V charging outranks the charge overcurrent", ("v_low", "v_0cha"))
+ZERO_VOLT_FIRST = Cause(
+    "C4", "0 V charging has priority over the charge overcurrent", ("v_low", "v_0cha")
+)
 
 OVERCURRENT = Cause(
     "D1", "{current}, over the {i_iov1} overcurrent limit, for {t_iov}", _HELD_OFF, "overcurrent"
@@ -78,7 +80,7 @@ WOKEN = Cause("D6", "the pack is at {pack}, enough to wake the chip; the FET sta
 CHARGER_SEEN = Cause(
     "D7", "a charger (VM {vm}, under {v_cha}), and VDD {vdd}, at least {v_dl}", ("v_cha", "v_diode")
 )
-WOKEN_AND_RISEN = Cause("D7", "VDD {vdd}, at least the {v_dr} release level, after a wake")
+WOKEN_AND_RISEN = Cause("D7", "VDD {vdd}, at least the {v_dr} release level, after a wake-up")
 RECOVERED = Cause("D8", "VDD {vdd}, at least the {v_dr} release level", ("self_recovery",))
 ZERO_VOLT = Cause(
     "D9",

@@ -6,6 +6,7 @@ from itertools import pairwise
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.part import Part
 
+from ...hdlsim.binding import Binding
 from . import analog, both_sides, charge, discharge, options, rank, repeats, reset, thermal
 from .check import Check
 from .story import MARGIN
@@ -40,14 +41,16 @@ RULES = tuple(
 )
 
 
-def choose_checks(part: Part, rules: Collection[str]) -> list[Check]:
-    """The checks of `rules`, or all of them, less those of options that `part` does not have."""
+def choose_checks(
+    part: Part, rules: Collection[str], binding: Binding | None = None
+) -> list[Check]:
+    """The checks of `rules`, or all of them, less those that do not apply to this design."""
     wanted = {rule.upper() for rule in ([rules] if isinstance(rules, str) else rules)}
     for rule in sorted(wanted.difference(RULES)):
         raise InputError(f"unknown rule {rule!r}. {suggest(rule, RULES)}")
     _require_usual_order(part)
     chosen = [check for check in CHECKS if not wanted or wanted.intersection(check.rules)]
-    chosen = [check for check in chosen if check.applies_to(part)]
+    chosen = [check for check in chosen if check.applies_to(part, binding or Binding())]
     for rule in sorted(wanted.difference(*(check.rules for check in chosen))):
         raise InputError(f"rule {rule} does not apply to the {part.name}. Leave it out.")
     return chosen

@@ -38,9 +38,9 @@ class Check(NamedTuple):
     def can_run(self, ports: Collection[str]) -> bool:
         return not self.needs or any(port in ports for port in self.needs)
 
-    def applies_to(self, part: Part) -> bool:
+    def applies_to(self, part: Part, binding: Binding) -> bool:
         try:
-            self.story(part, Binding())
+            self.story(part, binding)
         except DoesNotApply:
             return False
         return True

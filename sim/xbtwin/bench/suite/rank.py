@@ -56,6 +56,7 @@ def outranks_charge_overcurrent(s: Story) -> None:
 def outranks(s: Story, state: str) -> None:
     """When t_dl ends on the edge of a trip to {}, the state is overdischarge."""
     load, delay = (s.overcurrent, s.v.t_iov) if state == "overcurrent" else (s.short, s.v.t_short)
+    s.only_if(delay > 3 * s.jitter)  # or it is shorter than the head start
     moves.let_a_flat_cell_feed_a_short(s)
     fell, _ = _tie(s, _sag(s), (lambda: s.connect(load), delay))
     s.wait(max(fell + s.v.t_dl - s.jitter - s.now, CYCLE))
@@ -69,6 +70,7 @@ def outranks(s: Story, state: str) -> None:
 @check("D4", "D3")
 def outranks_the_release(s: Story) -> None:
     """When t_dl and t_release end together, the FET does not close even for a cycle."""
+    s.only_if(s.v.t_release > 3 * s.jitter)
     moves.to_short_circuit(s)
     fell, _ = _tie(s, _sag(s), _bridge(s))
     s.expect("D4", "overdischarge", s.v.t_dl, since=fell)
@@ -78,6 +80,7 @@ def outranks_the_release(s: Story) -> None:
 def outranks_what_falls_due(s: Story) -> None:
     """0 V charging starts on the last edge of t_release, and on that of t_dl."""
     s.only_if(not s.has.zero_volt_barred)
+    s.only_if(s.v.t_release > 3 * s.jitter)
     flatten = lambda: s.supply(moves.flat(s)), CYCLE
     moves.to_short_circuit(s)
     fell, _ = _tie(s, flatten, (lambda: s.connect(s.abnormal_charger), s.v.t_release))

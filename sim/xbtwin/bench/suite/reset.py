@@ -120,6 +120,8 @@ def reset_during_the_load_delays(s: Story) -> None:
         (s.short, s.v.t_short, moves.to_short_circuit),
         (BYPASS, s.v.t_release, moves.to_short_circuit),
     ):
+        if delay < 2 * CYCLE:  # it has no middle
+            continue
         if attachment is BYPASS:
             trip(s)
         s.connect(attachment)

@@ -42,7 +42,7 @@ HELD_AWAKE = (LIGHT_LOAD, charger(1.35))
 
 
 class DoesNotApply(Exception):
-    """The part lacks an option that a test is about."""
+    """The part lacks an option that a test is about, or its delays are too short for the test."""
 
 
 class Change(NamedTuple):
@@ -246,7 +246,18 @@ class Story:
             **self._tables,
         }
         scenario = Scenario.from_dict(data, name=f"the test of {self.rule}")
-        return scenario.with_part(self.part).with_override(self.override)
+        return scenario.with_part(self.part).with_override(self.override | self._no_false_short())
+
+    def _no_false_short(self) -> dict[str, float]:
+        """Put the short level out of reach, in a story that has no short but could seem to.
+
+        At another clock, the analog model sees a FET turn on up to one cycle late. VM is still high
+        until then, which is longer than the shortest t_short of a part with external FETs.
+        """
+        states = {change.sides.discharge for change in self.changes}
+        at_risk = self.part.external and self.v.t_short < 2 * self.jitter + self.lag
+        at_risk &= "overdischarge" in states and "short_circuit" not in states
+        return {"v_short": 20.0} if at_risk else {}
 
     def _due(
         self,
