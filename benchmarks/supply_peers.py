@@ -190,7 +190,7 @@ def compare_charger(name):
         "duration": 0.8,
         "cell": _TINY,
         "load": [{"resistance": ohms, "capacitance": 10e-6, "esr": 0.1, "on": 0.08}],
-        "charger": [{"part": part, "current": 0.5, "on": 0.1}],
+        "charger": [{"part": part, "current": 0.5, "on": 0.1, "capacitance": 0}],
     }
     return _compare(data, "charger", _charger, 1e-4)
 

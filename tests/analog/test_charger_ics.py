@@ -120,18 +120,20 @@ def test_with_no_battery_the_bq24074_sinks_and_precharges_in_turn():
     )
     assert phases(result)[-2:] == ["done", "battery_detection"]
     times = start(result, "battery_detection") + np.array([0.24, 0.26, 0.49, 0.501, 0.74])
-    sunk = 4.2 - 7.5e-3 * 1e-3 / 10e-6
+    sunk = 4.2 - 7.5e-3 * 1e-3 / 14.7e-6
     assert at(result, "pack", times) == pytest.approx([0, 4.2, 4.2, sunk, 0], abs=0.01)
 
 
 def test_a_charger_that_restarts_for_an_hour_makes_a_few_entries():
     cell = {"capacity": "1000 mAh", "soc": 0.3, "resistance": 0.1}
-    board = {"capacitance": 10e-6, "esr": 1}
-    result = charged(3600, board, cell=cell, chip="XB6096I2", part="TP4056", current=1)
+    result = charged(3600, cell=cell, chip="XB6096I2", part="TP4056", current=1)
     assert result.trips == ("charge_overcurrent",)
     assert len(result.phases) < 10
     assert "done" in result.phases[-1].cycle
     messages = {each.code: each.message for each in result.findings}
+    # 10 µF falls by 150 mV, through the charger's 2.5 µA and the 0.04 µA of the FET that is off.
+    period = float(messages["restarting"].split("period of ")[1].split(" ms")[0])
+    assert period == pytest.approx(1e3 * 10e-6 * 0.15 / 2.54e-6 + 2 * 1.8, rel=0.01)
     assert "sees no battery" in messages["charger_stalled"]
 
 

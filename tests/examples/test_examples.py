@@ -142,7 +142,8 @@ def test_a_sleeping_pack_wakes_at_1_3_volts():
     assert at(run("sleeping_pack"), "pack", 0.9) == pytest.approx(0.8, abs=1e-3)
     assert len(times(changed("sleeping_pack", "charger.0.voltage", 1.29), "D6")) == 0
     assert len(times(changed("sleeping_pack", "charger.0.voltage", 1.31), "D6")) == 1
-    assert times(run("sleeping_pack_3v"), "D7") == pytest.approx([0.5], abs=1e-4)
+    # The precharge of 50 mA must first lift the charger's 4.7 µF over the cell.
+    assert times(run("sleeping_pack_3v"), "D7") == pytest.approx([0.5 + 4.7e-6 * 2.74 / 0.05], 1e-4)
 
 
 def test_the_xb6186ae_overheats_above_about_8_amperes():

@@ -8,13 +8,17 @@ from pydantic import Field, model_validator
 from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.notation import format_si
 
-from ..fields import Amps, FieldError, Flag, Table, Volts, reading
+from ..fields import Amps, FieldError, Flag, Table, Volts, ranged, reading
+from ..solver.circuit import PACK_MINUS, PACK_NODE
 from ..solver.netlist import Netlist, ticks
 from ..units import any_case
 from .base import Attachment, Pack
 from .charger_cycle import linearise
 from .charger_parts import CHARGER_PARTS, PLAIN, ChargerPart
 from .phases import open_log
+
+#: Of a ceramic capacitor on the output.
+_ESR = 0.01
 
 
 def _read_part(value: object) -> str:
@@ -61,6 +65,8 @@ class Charger(Attachment):
     """It stops once its current has been under this for 10 ms, or for the delay of the `part`."""
     recharge: Volts | None = None
     """After termination it starts again under this voltage; by default never."""
+    capacitance: Annotated[float, reading(ranged("F", 0, 1))] | None = None
+    """A capacitor on its output. It is plugged in already charged to the pack's voltage."""
     timers: Flag = True
     """The BQ24074's safety timers run. Set it to false if the TMR pin is grounded."""
     reversed: Flag = False
@@ -114,6 +120,7 @@ class Charger(Attachment):
             "precharge": Precharge(**precharge),
             "termination": termination,
             "recharge": recharge,
+            "capacitance": chip.capacitance if self.capacitance is None else self.capacitance,
         }
 
     def doubts(self, loaded: bool) -> Iterator[str]:
@@ -129,8 +136,14 @@ class Charger(Attachment):
             )
 
     def build(self, net: Netlist, name: str, pack: Pack) -> None:
-        plug, chip = self.plug(net, name), self.chip
+        chip, node = self.chip, PACK_NODE
+        if self.capacitance:
+            node = net.node(name, self.capacitance, PACK_MINUS)
+            plug = self.plug(net, name, branch=net.branch(PACK_NODE, node), resistance=_ESR)
+        else:
+            plug = self.plug(net, name)
         record = net.device(name, linearise, plug)
+        record["node"] = node
         record["plug"], record["polarity"] = plug, -1 if self.reversed else 1
         for key in ("voltage", "current", "termination", "recharge"):
             record[key] = getattr(self, key) or 0.0

@@ -3,7 +3,7 @@
 A charger sees only its own terminals. Behind a FET that is off, that is not the cell's voltage.
 """
 
-from ..solver.circuit import ACROSS_PACK, NEVER, PACK, Circuit, Restarts
+from ..solver.circuit import ACROSS_PACK, NEVER, PACK, PACK_NODE, Circuit, Restarts
 from ..solver.jit import Tick, compiled
 from ..solver.window import above, now, reached, restart
 from .current import FADE_VOLTAGE
@@ -31,6 +31,8 @@ _STANDBY_RISE = 0.1
 
 class Charging:
     plug: int
+    #: Its capacitor's, or the pack's if it has none.
+    node: int
     polarity: float
     voltage: float
     current: float
@@ -68,6 +70,8 @@ class Charging:
 def linearise(c: Circuit, charger: Charging) -> None:
     if charger.plugged_in != c.plugs[charger.plug].since:
         charger.plugged_in = c.plugs[charger.plug].since
+        # As on a board, where the capacitor stays on the pack and only the input is plugged in.
+        c.voltage[charger.node] = c.voltage[PACK_NODE]
         _begin(c, charger)
     # At one voltage, the states cannot lead round in a circle with no delay.
     for _ in range(4):

@@ -28,6 +28,8 @@ class ChargerPart(NamedTuple):
     recharge_of_float: float = 1.0
     precharge_of_float: float = 0.0
     voltage: float = 4.2
+    #: The capacitor that the datasheet puts on the battery pin.
+    capacitance: float = 4.7e-6
     hysteresis: float = 0.0
     #: How long the pin must be past the precharge threshold, going up and going down.
     rise_delay: float = 0.0
@@ -57,6 +59,7 @@ CHARGER_PARTS = {
             currents=(0.05, 1.0),
             precharge_share=0.13,
             precharge_volts=2.9,
+            capacitance=10e-6,
             hysteresis=0.08,
             termination_share=0.13,
             termination_delay=1.8e-3,

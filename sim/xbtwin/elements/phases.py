@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..solver.circuit import TICK, Circuit
-from ..solver.jit import Memo, Record, Tick, array_at, compiled, dtype_of, subroutine
+from ..solver.jit import Count, IntMemo, Memo, Record, array_at, compiled, dtype_of, subroutine
 from ..solver.netlist import Netlist
 
 #: The last entry takes in every phase that comes after the log is full.
@@ -38,8 +38,11 @@ class Log:
     entries: int
     count: int
     phase: int
-    since: Tick
+    since: IntMemo
     voltage: Memo
+    #: A jump over periods adds to the first and not to the second, which shows that one was made.
+    changes: Count
+    changes_seen: IntMemo
 
 
 def open_log(net: Netlist, log: Record) -> None:
@@ -61,10 +64,13 @@ def read_log(log: Record, end: int) -> NDArray[np.void]:
 
 @compiled
 def note_phase(c: Circuit, log: Log, phase: int, voltage: float) -> None:
+    if log.changes != log.changes_seen:
+        log.since, log.changes_seen = c.tick, log.changes
     if phase != log.phase:
         if log.phase >= 0 and c.tick - log.since >= BRIEF:
             _write(log, c.tick - log.since)
         log.phase, log.since, log.voltage = phase, c.tick, voltage
+        log.changes = log.changes_seen = log.changes + 1
 
 
 @compiled
