@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .engines import open_engine
     from .results.events import Event
     from .results.outlook import Remedy
+    from .results.phases import Phase
     from .results.records import Finding
     from .results.result import Result, Trace
     from .scenario.scenario import Scenario, load_scenario
@@ -19,6 +20,7 @@ __all__ = [
     "Event",
     "Finding",
     "InputError",
+    "Phase",
     "Remedy",
     "Result",
     "Scenario",
@@ -37,6 +39,7 @@ __getattr__ = on_demand(
         ".engines": ("open_engine",),
         ".results.events": ("Event",),
         ".results.outlook": ("Remedy",),
+        ".results.phases": ("Phase",),
         ".results.records": ("Finding",),
         ".results.result": ("Result", "Trace"),
         ".scenario.scenario": ("Scenario", "load_scenario"),

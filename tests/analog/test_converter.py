@@ -8,6 +8,7 @@ import pytest
 from packs import CONSTANT_R_ON, at, codes, pack, run
 from xbtwin import InputError, open_engine, simulate
 from xbtwin.engines.run import Run
+from xbtwin.tolerance import margin
 
 R_ON = 0.04
 BOOST = {"kind": "boost", "voltage": 5}
@@ -160,6 +161,14 @@ def test_an_edge_of_its_load_costs_no_more_steps_than_one_of_a_power_load():
 
     through = cost(converter=[{**BOOST, "current": 0.36, **pulses}])
     assert through <= cost({"power": 2, **pulses}) + 1 < 10
+
+
+def test_margin_finds_the_load_that_trips_the_weakest_chip():
+    scenario = pack(0.05, converter=[{**BOOST, "current": 0.5, "disconnect": True}])
+    found = margin(scenario, "converter.0.current")
+    # The overcurrent limit is 3.3 A on a typical chip.
+    assert found.typical == pytest.approx(3.3 * (3.6 - 3.3 * R_ON) * 0.9 / 5, rel=0.003)
+    assert found.worst < 2.5 * 3.6 * 0.9 / 5
 
 
 @pytest.mark.parametrize(

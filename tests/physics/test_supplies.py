@@ -78,7 +78,7 @@ def random_scenario(seed):
     duration = spread(rng, 0.01, 0.3)
     cell = {"voltage": rng.uniform(2.2, 4.2), "resistance": spread(rng, 0.02, 3)}
     data = {
-        "part": rng.choice(["XB3306D", "XB6096I2", "XB8606AJ"]),
+        "part": rng.choice(["XB3306D", "XB6096I2", "XB8606AJ", "DW01A", "BQ29700"]),
         "duration": duration,
         "cell": cell | ({"capacity": "100 mAh"} if rng.random() < 0.7 else {}),
         "converter": [random_converter(rng, duration) for _ in range(rng.choice([1, 1, 2]))],

@@ -13,7 +13,7 @@ STORED = Path(__file__).with_name("format1")
 
 #: Each public name, and for a function its parameters: positional, then `*`, then keyword.
 NAMES = {
-    "xbtwin": "Event Finding InputError Remedy Result Scenario ToolError Trace XbtwinError "
+    "xbtwin": "Event Finding InputError Phase Remedy Result Scenario ToolError Trace XbtwinError "
     "load_scenario(path) open_engine(name,*,simulator,port) "
     "simulate(scenario,*,part,engine,skip,jump,trace_rows,tolerance)",
     "xbtwin.bench": "Bench Binding Report conformance_tests(part,binding,rules,*,tests) "
@@ -94,3 +94,9 @@ def test_a_stored_pack_that_starts_tripped_keeps_its_advice_keys(cli):
     assert document["events"][0]["state"] == "overdischarge" and document["runtime"] is None
     keys = {"actions", "voltage", "current", "standing_load", "after", "text"}
     assert keys <= document["remedies"][0].keys() and "depends_on" in document
+
+
+def test_a_stored_scenario_with_a_charger_ic_and_converters_still_runs():
+    result = simulate(STORED / "charger_and_converter.toml")
+    assert result.passed
+    assert set(result.to_dict()["phases"][0]) >= {"time", "element", "phase", "cycle", "reason"}

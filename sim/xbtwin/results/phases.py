@@ -17,7 +17,7 @@ from .events import volts
 CYCLING, UNPLUGGED = "cycling", "unplugged"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Phase:
     """A charger IC or a converter enters a phase, which lasts until its next one."""
 

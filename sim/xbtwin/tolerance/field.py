@@ -11,6 +11,7 @@ from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.parameters import PARAMETERS
 
+from ..elements.load import Drawing
 from ..scenario.scenario import Scenario
 from ..scenario.spec import json_schema
 from ..units import parse_quantity
@@ -217,10 +218,12 @@ def _paths_to(key: str) -> list[str]:
 def _work(scenario: Scenario) -> float:
     """About how many pulses and capture samples a run steps through."""
     duration, total = scenario.spec.duration, 0.0
-    for index, load in enumerate(scenario.spec.load):
+    for path, load in scenario.spec.elements():
+        if not isinstance(load, Drawing):
+            continue
         span = load.connected_for(duration)
         total += span / load.period if load.period else 0.0
-        if capture := scenario.captures.get(index):
+        if capture := scenario.profiles.get(path):
             total += len(capture.time) * min(load.plays, span / capture.duration)
     return total
 
