@@ -21,6 +21,20 @@ _WAIT_FOR_A_FET = [
 ]
 
 
+#: The state to which each code of `cause` leads. Reset is the first.
+_LEADS_TO = {
+    "charge": (0, 1, 0, 0, 2, 0, 0),
+    "discharge": (7, 1, 2, 0, 4, 6, 5, 0, 0, 0, 3, 0, 4, 0),
+}
+
+
+def _follows_its_rule(side):
+    return " || ".join(
+        f"a_{side}_rule == {rule} && a_{side} == {state}"
+        for rule, state in enumerate(_LEADS_TO[side], 1)
+    )
+
+
 def _yosys(folder, *commands):
     (folder / "script.ys").write_text("\n".join(commands))
     return run_tool("yosys", ["script.ys"], folder).stdout
@@ -111,6 +125,8 @@ module miter({_INPUTS});
     assert (a_charge != 3 && (a_charge != 2 || {_SETTING["charge_overcurrent"]}));
     assert (!a_hot || {_SETTING["thermal_trip"]});
     assert (!a_barred || {_SETTING["zero_volt_barred"]});
+    assert ({_follows_its_rule("charge")});
+    assert ({_follows_its_rule("discharge")});
     assert (a_out[0] == (a_running && !a_hot && !a_barred && a_charge == 0));
     assert (a_out[1] == (a_running && !a_hot && a_discharge == 0));
     assert (a_running || !a_hot && a_charge == 0 && a_discharge == 7);

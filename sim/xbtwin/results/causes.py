@@ -120,7 +120,7 @@ def _reworded(values: Mapping[str, float]) -> dict[Cause, Cause]:
         say(CHARGE_OVERCURRENT, pulled % level, level)
         say(CHARGER_GONE, f"VM back at {{vm}}, above the {{{level}}} level", level)
     if has["charger_holds"]:
-        say(CHARGER_GONE, "the charger left: VM back at {vm}, above {v_hold}", "v_hold")
+        say(CHARGER_GONE, "the charger left: VM back at {vm}, above the {v_hold} level", "v_hold")
         say(FELL, FELL.text + ", with no charger", "v_hold")
     if "v_rlv_vdd" in values:
         say(RELEASED, "VM {vm}, at least {v_rlv_vdd} under VDD, for {t_release}", *held_off)
