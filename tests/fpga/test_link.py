@@ -123,7 +123,7 @@ def test_the_command_line_runs_on_the_virtual_board(cli, model):
         status, out, _ = cli("run", SCENARIO, "--json", "--engine", *engine)
         assert status == 0
         documents.append(json.loads(out))
-    assert documents[0] == {**documents[1], "engine": "board"}
+    assert documents[0] == {**documents[1], "engine": "board", "depends_on": None}
     assert "virtual board" not in [thread.name for thread in threading.enumerate()]
 
 
