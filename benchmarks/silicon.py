@@ -35,7 +35,11 @@ class Check(NamedTuple):
         def show(value):
             if value is None or not self.unit:
                 return "never" if value is None else "yes" if value else "no"
-            return format_si(round(value, 3 if self.unit == "V" else 9), self.unit, 3)
+            return (
+                format_si(round(value, 3), "V")
+                if self.unit == "V"
+                else format_si(value, self.unit, 3)
+            )
 
         allowed = f"±{show(self.allowed)}" if self.allowed else ""
         figures = show(self.measured), show(self.predicted), allowed

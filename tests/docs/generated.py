@@ -3,6 +3,7 @@
 import importlib
 import json
 import re
+import runpy
 import subprocess
 import sys
 from collections import defaultdict
@@ -14,6 +15,7 @@ from xbtwin.bench.suite import CHECKS
 from xbtwin.cli.parts import COMPARISON_HEADINGS, FAMILY_HEADINGS, comparison
 from xbtwin.cli.parts import families as family_rows
 from xbtwin.elements.converter import MAX_CONVERTERS
+from xbtwin.elements.fet_types import FET_TYPES
 from xbtwin.examples import examples
 from xbtwin.reports.terminal import render
 from xbtwin.scenario.spec import json_schema
@@ -163,6 +165,23 @@ def size_limits():
     return _table(("Of", "At most"), [(name, f"{most:,}") for name, most in rows.items()])
 
 
+def fets():
+    rows = []
+    for name, fet in FET_TYPES.items():
+        ohms = [2 * fet.channel.resistance(gate) for gate in (3.0, 3.6, 4.2)]
+        ratings = [f"{amps:g} A" if amps else "" for amps in fet.ratings[:3]]
+        cells = [format_si(each, "Ω", 3) for each in ohms]
+        rows.append(
+            (f"`{name}`", *cells, f"+{fet.worst - 1:.0%}", f"{fet.diode.drop:.2f} V", *ratings)
+        )
+    gates = ("At 3.0 V", "At 3.6 V", "At 4.2 V", "Maximum", "Diode at 1 A")
+    return _table(("`fet`", *gates, "Continuous", "Pulsed", "Through a diode"), rows)
+
+
+def silicon():
+    return runpy.run_path(str(ROOT / "benchmarks" / "silicon.py"))["table"]()
+
+
 def public():
     rows = [(f"`{name}`", _names(importlib.import_module(name).__all__)) for name in PUBLIC]
     return _table(("Module", "Names"), rows)
@@ -187,7 +206,9 @@ def evidence():
     for rule in stated_rules():
         stories = sum(rule in check.rules for check in CHECKS)
         proofs = [each.name for each in PROPERTIES if rule in each.rules]
-        assert stories and folders[rule], f"rule {rule} has no test"
+        # The conformance suite tests a core, on a constant switch: not the board's FETs or R2.
+        of_the_board = rule in ("A14", "A15", "A16", "A17")
+        assert (stories or of_the_board) and folders[rule], f"rule {rule} has no test"
         assert proofs or rule.startswith("A"), f"rule {rule} has no proof"
         rows.append((rule, str(stories), _names(proofs), ", ".join(sorted(folders.pop(rule)))))
     assert not folders, f"tests name rules that the theory lacks: {list(folders)}"
@@ -202,6 +223,7 @@ TABLES = {
     each.__name__: each for each in (demo, parts, parameters, assumed, keys, public, evidence)
 }
 TABLES |= {"limits": size_limits, "families": families, "options": options, "registers": registers}
+TABLES |= {"fets": fets, "silicon": silicon}
 
 
 def regenerated(path):

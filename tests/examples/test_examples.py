@@ -185,3 +185,27 @@ def test_the_capture_is_copied_and_replayed(cli, tmp_path, monkeypatch):
     assert np.trapezoid(result.trace.current, result.trace.time) == pytest.approx(
         3 * np.trapezoid(milliamps, milliseconds) / 1e6, rel=0.01
     )
+
+
+def test_a_boost_converter_trips_only_the_dw01as_with_a_5_microsecond_delay():
+    tripping = {name for name, each in run("module_boost").makers.items() if each.trips}
+    assert tripping == {"DW01A-G", "DW01A-HM"}
+    assert times(run("module_boost"), "D2") == pytest.approx([20e-3 + 5e-6])
+    assert all(each.passed for each in run("module_boost_disconnect").makers.values())
+
+
+def test_a_dead_cell_is_charged_only_past_the_dw01a_g():
+    assert run("dw01_dead_cell").final.vdd < 0.01
+    assert "refuses to charge a cell under 1.5 V" in run("dw01_dead_cell").recovery
+    allowed = [each.vdd for each in run("dw01_dead_cell_resistor").events if each.charge_on]
+    assert allowed[0] == pytest.approx(1.5, abs=1e-3)
+
+
+def test_a_bq29700_comes_back_only_if_the_load_is_under_its_sink():
+    assert run("bq29700_standing_load").remedies[0].standing_load == pytest.approx(16e-6, rel=0.07)
+    assert changed("bq29700_light_load", "protector.corner", "min").final.state == "normal"
+
+
+def test_only_the_right_part_stops_a_lifepo4_cell_near_its_limit():
+    assert run("lifepo4_wrong_part").extremes["vdd"].max == pytest.approx(4.2, abs=0.005)
+    assert run("lifepo4_right_part").extremes["vdd"].max == pytest.approx(3.65, abs=0.005)

@@ -100,3 +100,8 @@ def test_a_stored_scenario_with_a_charger_ic_and_converters_still_runs():
     result = simulate(STORED / "charger_and_converter.toml")
     assert result.passed
     assert set(result.to_dict()["phases"][0]) >= {"time", "element", "phase", "cycle", "reason"}
+
+
+def test_a_stored_scenario_with_external_fets_still_runs(cli):
+    status, out, _ = cli("run", STORED / "external_fets.toml", "--json")
+    assert (status, json.loads(out)["makers"]) == (0, {})

@@ -49,11 +49,11 @@ def by_maker(end: Moment, result: Result) -> dict[str, ByMaker]:
         except InputError:
             rerun = None
         if rerun is None or rerun.cut_short:
-            found[name] = ByMaker(False, f"could not be finished; try --part {name}")
+            found[name] = ByMaker(False, (), f"could not be finished; try --part {name}")
         else:
             trips, supply, ends, *_ = _verdict(other := rerun.result())
             clauses = [trips, *[supply] * ("unpowered" in other.events.interruptions), ends]
-            found[name] = ByMaker(other.passed, listed(clauses))
+            found[name] = ByMaker(other.passed, tuple(dict.fromkeys(other.trips)), listed(clauses))
     return found
 
 

@@ -2,6 +2,7 @@
 
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
+from xbtwin_rtl.options import options_of
 
 from ..results.events import volts
 from ..results.outlook import Outlook
@@ -94,6 +95,12 @@ def nothing_worked(result: Result) -> str:
     tried = ["waiting", "unplugging", *["a load"] * (not last.charge_on)]
     tried += ["a charger", "a bridge"] * (not last.discharge_on)
     text = f"No remedy worked in the simulation. It tried {', '.join(tried[:-1])} and {tried[-1]}."
+    values = result.scenario.values
+    if options_of(values)["zero_volt_barred"] and result.final.vdd < values["v_0inh"]:
+        text += (
+            f" The {result.part} refuses to charge a cell under {volts(values['v_0inh'])}, as such "
+            "a cell may be damaged. Replace the cell."
+        )
     if result.scenario.curve is None:
         text += f" The supply holds VDD at {volts(result.final.vdd)}."
     return text

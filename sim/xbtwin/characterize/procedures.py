@@ -50,6 +50,8 @@ class Procedures:
     def __init__(self, bench: Bench, part: Part, corner: Corner) -> None:
         self._apply, self._rows = bench.apply, part.rows
         self._sheet = sheet = {name: tabled(part, name, corner) for name in part.rows}
+        if "v_dl_hys" in sheet:
+            sheet["v_dr"] = sheet["v_dl"] + sheet["v_dl_hys"]
         self._has = options_of(sheet)
         # Supplies for rows that state none: healthy, overcharged and overdischarged.
         usual = sheet["v_dr"] < 3.6 < sheet["v_cl"]

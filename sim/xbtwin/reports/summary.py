@@ -41,7 +41,12 @@ def verdict(result: Result) -> str:
         return f"A reversed cell is not modelled: the {result.part} does not claim to survive one."
     if len(set(result.makers.values())) < 2:
         return _answer(result)
-    how = " (as judged by [expect])" * bool(result.scenario.spec.expect)
+    expect = result.scenario.spec.expect
+    quiet = [name for name, each in result.makers.items() if not each.trips]
+    if expect and expect.trips and 0 < len(quiet) < len(result.makers):  # a pass would mean a trip
+        who = f"the {listed(quiet)} {'does' if len(quiet) == 1 else 'do'} not trip"
+        return f"{_answer(result)} The verdict depends on the maker: {who}."
+    how = " the scenario's [expect]" * bool(expect)
     passed = {name: each.passed for name, each in result.makers.items()}
     return f"{_answer(result)} {who_passes(passed, how)}"
 
@@ -51,6 +56,8 @@ def makers(result: Result) -> list[str]:
     groups: dict[str, list[str]] = {}
     for name, each in result.makers.items():
         ending = "passes" if each.passed else "does not pass"
+        if result.scenario.spec.expect:
+            ending = "as expected" if each.passed else "not as expected"
         groups.setdefault(f"{each.outcome}; {ending}.", []).append(name)
     return [f"{listed(names)}: {text}" for text, names in groups.items()]
 

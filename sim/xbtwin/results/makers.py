@@ -9,6 +9,7 @@ class ByMaker:
     """The same run on one maker's part."""
 
     passed: bool
+    trips: tuple[str, ...]
     outcome: str
 
 

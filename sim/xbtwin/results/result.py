@@ -153,7 +153,7 @@ class Result:
             "findings": [asdict(finding) for finding in self.findings],
             "assumptions": list(self.assumptions),
             "depends_on": None if depends is None else [asdict(each) for each in depends],
-            "makers": {name: asdict(each) for name, each in self.makers.items()},
+            "makers": {name: _plain_record(each) for name, each in self.makers.items()},
             "notes": list(self.notes),
             "extremes": {name: extreme._asdict() for name, extreme in self.extremes.items()},
             "past_limit": dict(self.past_limit),
@@ -162,7 +162,7 @@ class Result:
         }
 
 
-def _plain_record(record: Remedy) -> dict[str, object]:
+def _plain_record(record: Remedy | ByMaker) -> dict[str, object]:
     return {key: _plain(value) for key, value in vars(record).items()}
 
 
