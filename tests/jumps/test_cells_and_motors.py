@@ -8,8 +8,8 @@ from xbtwin.engines.run import Run
 PULSES = {"current": 0.5, "period": 0.2, "width": 0.02}
 BOARDS = {
     "a cell model that cools": {
-        "ambient": [[0, 25], [1500, 10]],
-        "cell": {"model": "NCR18650PF", "capacity": "100 mAh", "resistance": 0.4, "soc": 0.3},
+        "ambient": [[0, 25], [15000, 10]],
+        "cell": {"model": "NCR18650PF", "capacity": "1000 mAh", "resistance": 0.4, "soc": 0.3},
     },
     "a motor": {
         "cell": {"capacity": "100 mAh", "soc": 0.5, "resistance": 0.3},
@@ -21,7 +21,7 @@ BOARDS = {
 
 @pytest.mark.parametrize("name", BOARDS)
 def test_the_first_trip_is_that_of_stepping(name, engine, eager):
-    data = {"part": "XB8606AJ", "duration": 4000, "load": [PULSES], **BOARDS[name]}
+    data = {"part": "XB8606AJ", "duration": 30000, "load": [PULSES], **BOARDS[name]}
     scenario = Scenario.from_dict(data).with_override({"v_dl": 3.1, "v_dr": 3.4})
     jumped, stepped = (
         Run(scenario, jump=jump, trace_rows=0, stop_at=["overdischarge"]) for jump in (True, False)

@@ -48,6 +48,7 @@ def with_cell_model(spec: Spec, base: Path, previous: Spec | None) -> Spec:
         return spec
     if isinstance(model, str):
         known = previous.cell.original if previous and previous.cell.model == model else None
-        model, built_in = known or find_cell(model, base), _built_in(model) is not None
+        built_in = _built_in(model) is not None
+        model = known or find_cell(model, base)
     cell = spec.cell.with_model(model, spec.ambient, built_in=built_in)
     return spec.model_copy(update={"cell": cell})
