@@ -54,6 +54,17 @@ def test_the_exported_core_passes_every_test(simulator, tmp_path):
     assert report.passed and len(report.tests) == len(choose_checks(PARTS[part], ())) == 130
 
 
+@pytest.mark.rule("C5")
+def test_another_family_needs_only_its_own_comparators(cli, tmp_path):
+    need_tool("iverilog")
+    source = exported("AP9101C-AY", "200kHz", tmp_path)
+    usual = ["conform", source, "--top", "xb_protector", "--latency", "2", "--simulator", "icarus"]
+    status, out, _ = cli(*usual, "--part", "AP9101C-AY", "--rule", "C5,C3")
+    assert status == 0 and "ok   C5_" in out and "Ports it lacks" not in out
+    status, _, err = cli(*usual, "--part", "BQ29700", "--rule", "T4")
+    assert status == 2 and "no ports vdd_low, pack_above_0cha, vm_below_hold." in err
+
+
 def test_another_clock_passes_and_a_wrong_latency_does_not(tmp_path):
     need_tool("iverilog")
     source = exported("XB3306D", "1.8432MHz", tmp_path)
@@ -230,6 +241,7 @@ def test_a_users_own_tests_run_beside_the_suites(conform_tiny, tmp_path, monkeyp
         ("@check", "#", "it has no tests"),
         ('@check("REQ1")', '@check("my rule")', "trips_on_time: write each rule in capital"),
         ('"REQ2")\ndef trips_in_half_the_time', '"C1")\ndef overcharge_delay', "already a test"),
+        ("s.connect(load(4.0))", "s.only_if(False)", "none of the chosen tests applies"),
         ('@check("REQ2")', '@check("REQ3")', "unknown rule 'REQ2'"),
     ],
 )

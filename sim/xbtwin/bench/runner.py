@@ -12,7 +12,7 @@ from typing import Any, Literal
 from xml.etree import ElementTree
 
 from xbtwin_rtl.comparators import comparators
-from xbtwin_rtl.errors import InputError
+from xbtwin_rtl.errors import InputError, ToolError
 from xbtwin_rtl.part import Part
 
 from ..engines.kernel import compiled_loop
@@ -163,6 +163,8 @@ def _read_results(simulation: Simulation, checks: Sequence[Check]) -> tuple[Outc
             outcomes.append(Outcome(*about, "failed", message, rule))
         elif kind == UnknownLevel.__name__:
             outcomes.append(Outcome(*about, "failed", message))
+        elif kind != "SimFailure" and fault.text:  # the end of the log would not show this
+            raise ToolError(f"{check.name} stopped on an error:\n{fault.text[-2000:].rstrip()}")
         else:  # such as a $finish in the design
             raise simulation.failure(f"{check.name} was cut short ({message})")
     return tuple(outcomes)

@@ -31,10 +31,14 @@ def select_checks(
         raise InputError(f"unknown rule {rule!r}. {suggest(rule, known)}")
     own = [check for check in own if not wanted or wanted.intersection(check.rules)]
     with _locating_errors(Path(tests)):
+        own = [check for check in own if check.applies_to(part, binding)]
         for check in own:  # now, so that a mistake in a test is not reported as the design's
             _rehearse(check, part, binding)
     standard = wanted.intersection(RULES)
-    return (choose_checks(part, standard, binding) if standard or not wanted else []) + own
+    checks = (choose_checks(part, standard, binding) if standard or not wanted else []) + own
+    if not checks:
+        raise InputError(f"{tests}: none of the chosen tests applies to the {part.name}.")
+    return checks
 
 
 def _rehearse(check: Check, part: Part, binding: Binding) -> None:
