@@ -41,6 +41,13 @@ def test_examples_give_the_same_events_as_the_default_engine(engine, path):
         assert timeline(simulate(scenario, engine=engine, skip=False)) == expected
 
 
+@pytest.mark.parametrize("part", ["DW01A-G", "BQ29700", "AP9101CA-AY"])
+def test_each_family_gives_the_same_events_and_reasons(engine, part):
+    scenario = ROOT / "examples" / "discharge_current.toml"
+    expected = simulate(scenario, part=part)
+    assert expected.trips and simulate(scenario, part=part, engine=engine).events == expected.events
+
+
 def test_a_hold_stops_at_a_change_at_idle_or_at_its_end(engine):
     engine.configure(Delays(5000, 9, 9, 9, 9, 9), True)
     engine.clock(INPUT_BIT["rst"], 1, False)

@@ -86,8 +86,9 @@ def test_every_example_gives_the_events_of_native(rig, example):
 
 
 def test_one_engine_serves_other_parts_and_unskipped_clocks(rig):
+    parts = ("XB6096J2SV", "XB8606AJ", "DW01A-G", "BQ29700", "AP9101CA-AY")
     with BoardEngine(rig.board.port) as engine:
-        for options in ({"part": "XB6096J2SV"}, {"part": "XB8606AJ"}, {"skip": False}):
+        for options in [*({"part": part} for part in parts), {"skip": False}]:
             assert events(SCENARIO, engine, **options) == events(SCENARIO, "native", **options)
 
 
