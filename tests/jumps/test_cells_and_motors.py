@@ -5,7 +5,8 @@ import pytest
 from xbtwin import Scenario
 from xbtwin.engines.run import Run
 
-PULSES = {"current": 0.5, "period": 0.2, "width": 0.02}
+#: Each outlasts the overdischarge delay, so the first to sag trips, and few clock cycles are run.
+PULSES = {"current": 0.1, "period": 0.5, "width": 0.25}
 BOARDS = {
     "a cell model that cools": {
         "ambient": [[0, 25], [15000, 10]],
