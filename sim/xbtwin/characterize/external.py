@@ -1,5 +1,7 @@
 """How the rows of a chip with external FETs, and those of the other options, are measured."""
 
+from typing import Any
+
 from xbtwin_rtl.notation import format_si
 
 from .bench import NoEffect, NoReading, bisect
@@ -101,7 +103,7 @@ class AllProcedures(Procedures):
 
     # Least off-times: the cause of the trip leaves at once, and a bridge takes VM to 0 V.
 
-    def _off_time(self, fet: str, supply: object, leaves: float, **attached: object) -> Reading:
+    def _off_time(self, fet: str, supply: object, leaves: float, **attached: Any) -> Reading:
         record = self._apply(supply, WAIT, bypass=[{"on": leaves}], **attached)
         off = record.opened(fet).time
         condition = f"cause removed {format_si(leaves - off, 's', 2)} after the trip"

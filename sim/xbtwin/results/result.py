@@ -162,7 +162,7 @@ class Result:
         }
 
 
-def _plain_record(record: Remedy | ByMaker) -> dict[str, object]:
+def _plain_record(record: Remedy | ByMaker | Phase) -> dict[str, object]:
     return {key: _plain(value) for key, value in vars(record).items()}
 
 

@@ -193,7 +193,8 @@ def _variants(scenario: Scenario, parts: str | Iterable[str] | None) -> dict[str
         return {scenario.part.name: scenario}
     variants: dict[str, Scenario] = {}
     for word in [parts] if isinstance(parts, str) else parts:
-        for each in map(scenario.with_part, group(word, scenario.part) or [word]):
+        family = group(word, scenario.part)
+        for each in map(scenario.with_part, family) if family else [scenario.with_part(word)]:
             if variants.setdefault(each.part.name, each).part != each.part:
                 raise InputError(
                     f"`parts`: two parts are named {each.part.name}. Rename the one in {word}."
