@@ -83,8 +83,9 @@ def test_a_plain_charger_reports_no_phases():
 @pytest.mark.parametrize("part", ["TP4056", "MCP73831", "CN3065"])
 def test_it_charges_a_tripped_pack_only_if_the_board_leaves_some_of_the_precharge(part):
     amps = DATASHEETS[part][2]
+    cell = FLAT | {"voltage": 2.39}
     light, heavy = (
-        charged(3600, {"current": share * amps, "on": 0.5}, cell=FLAT, part=part, on=1)
+        charged(60, {"current": share * amps, "on": 0.5}, cell=cell, part=part, on=1)
         for share in (0.8, 1.1)
     )
     assert light.final.state == "normal"

@@ -164,8 +164,8 @@ def test_an_edge_of_its_load_costs_no_more_steps_than_one_of_a_power_load():
 
 
 def test_margin_finds_the_load_that_trips_the_weakest_chip():
-    scenario = pack(0.05, converter=[{**BOOST, "current": 0.5, "disconnect": True}])
-    found = margin(scenario, "converter.0.current")
+    scenario = pack(0.015, converter=[{**BOOST, "current": 1.5, "disconnect": True}])
+    found = margin(scenario, "converter.0.current", low=1.4, high=2.2, jobs=1)
     # The overcurrent limit is 3.3 A on a typical chip.
     assert found.typical == pytest.approx(3.3 * (3.6 - 3.3 * R_ON) * 0.9 / 5, rel=0.003)
     assert found.worst < 2.5 * 3.6 * 0.9 / 5

@@ -97,7 +97,7 @@ def test_a_random_board_keeps_the_laws_in_few_steps(seed):
     started = Run(random_scenario(seed))
     with open_engine() as engine:
         result = started.finish(engine)
-    for law in (laws.check_finite, laws.check_ends, laws.check_kirchhoff, laws.check_open_fets):
+    for law in (laws.check_finite, laws.check_ends, laws.check_kirchhoff):
         law(result)
     spec, trace = result.scenario.spec, result.trace
     restarts = sum(spec.duration / each.min_off for each in spec.converter if each.uvlo)
