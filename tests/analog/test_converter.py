@@ -8,7 +8,7 @@ import pytest
 from packs import CONSTANT_R_ON, at, codes, pack, run
 from xbtwin import InputError, open_engine, simulate
 from xbtwin.engines.run import Run
-from xbtwin.tolerance import margin
+from xbtwin.tolerance import sweep
 
 R_ON = 0.04
 BOOST = {"kind": "boost", "voltage": 5}
@@ -163,12 +163,12 @@ def test_an_edge_of_its_load_costs_no_more_steps_than_one_of_a_power_load():
     assert through <= cost({"power": 2, **pulses}) + 1 < 10
 
 
-def test_margin_finds_the_load_that_trips_the_weakest_chip():
-    scenario = pack(0.015, converter=[{**BOOST, "current": 1.5, "disconnect": True}])
-    found = margin(scenario, "converter.0.current", low=1.4, high=2.2, jobs=1)
-    # The overcurrent limit is 3.3 A on a typical chip.
-    assert found.typical == pytest.approx(3.3 * (3.6 - 3.3 * R_ON) * 0.9 / 5, rel=0.003)
-    assert found.worst < 2.5 * 3.6 * 0.9 / 5
+@pytest.mark.parametrize(("amps", "verdict"), [(1.5, "pass"), (1.7, "marginal")])
+def test_a_sweep_sees_the_input_current(amps, verdict):
+    # The least overcurrent limit is 2.5 A, which is 2.5 × 3.5 × 0.9 / 5 = 1.575 A of output.
+    scenario = pack(0.03, converter=[{**BOOST, "current": amps, "disconnect": True}])
+    [part] = sweep(scenario, samples=0, jobs=1).parts.values()
+    assert part.verdict == verdict
 
 
 @pytest.mark.parametrize(

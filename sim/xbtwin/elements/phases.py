@@ -3,6 +3,8 @@
 Phases that repeat become one entry, so the log stays short however long the element cycles.
 """
 
+import ctypes
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -51,8 +53,8 @@ def open_log(net: Netlist, log: Record) -> None:
 
 def read_log(log: Record, end: int) -> NDArray[np.void]:
     """The entries up to the tick `end`. The netlist that opened the log must still exist."""
-    words = np.ctypeslib.as_ctypes_type(np.int64) * (MOST_ENTRIES * ENTRY.itemsize // 8)
-    stored = np.frombuffer(words.from_address(int(log["entries"])), ENTRY)[: log["count"]]
+    words = ctypes.string_at(int(log["entries"]), int(log["count"]) * ENTRY.itemsize)
+    stored = np.frombuffer(words, ENTRY)
     stored = stored[stored["phases"] != 0]  # a continued run does not have the earlier ones
     if log["phase"] < 0:
         return stored

@@ -13,15 +13,15 @@ PHASE_COLOURS = {
     "constant_current": _GREEN,
     "constant_voltage": _BLUE,
     "done": _GREY,
-    "battery_detection": _AMBER,
-    "timer_fault": _RED,
+    "battery_detection": "#a9e2dc",
+    "timer_fault": "#ec8f86",
     "lockout": _GREY,
     "soft_start": _BLUE,
     "regulating": _GREEN,
     "current_limit": _AMBER,
     "low_input": _RED,
-    "dropout": _AMBER,
-    "diode": _RED,
+    "dropout": "#e6d3b3",
+    "diode": "#f9c08a",
     "cycling": "#dccbf0",
     UNPLUGGED: "#ffffff",
 }
@@ -32,6 +32,13 @@ _MOST_BANDS = 4
 def banded(result: Result) -> list[str]:
     """The elements that get a band."""
     return sorted({phase.element for phase in result.phases})[:_MOST_BANDS]
+
+
+def phase_colours(result: Result) -> dict[str, str]:
+    """Of the phases that the bands show."""
+    elements = banded(result)
+    shown = (phase.phase for phase in result.phases if phase.element in elements)
+    return {name: PHASE_COLOURS[name] for name in shown if name != UNPLUGGED}
 
 
 def draw_phases(axes: Axes, result: Result, element: str, view: View, letter: float) -> None:

@@ -21,6 +21,7 @@ from ..results.result import Result
 from ..simulation import zoom
 from . import summary
 from .chart import INK, MUTED, NAMES, STATE_COLOURS, Chart, Place, chart_height
+from .phases import phase_colours
 from .views import View, zooms
 
 _WIDTH, _MARGIN, _TITLE_LINE, _LEGEND_LINE, _LEGEND_COLUMNS = 11.0, 0.2, 0.24, 0.2, 7
@@ -77,7 +78,9 @@ def draw(result: Result, titled: bool = True) -> Figure:
     top = _MARGIN + _TITLE_LINE * (len(title) + 1) if titled else 0.05
     places = _places(len(views), top, chart_height(result))
     bottom = places[-1].top + chart_height(result)
-    figure = Figure((_WIDTH, bottom + 1.5 * _LEGEND_LINE + _MARGIN / 2), facecolor="white")
+    phases = phase_colours(result)
+    lines = 1.5 + len(phases) // _LEGEND_COLUMNS + bool(phases)
+    figure = Figure((_WIDTH, bottom + lines * _LEGEND_LINE + _MARGIN / 2), facecolor="white")
 
     # A thinned trace is good enough for the whole run, which is thinned further to be drawn.
     whole = result.trace if len(result.trace.time) else zoom(result, *views[0][1:3])
@@ -98,7 +101,8 @@ def draw(result: Result, titled: bool = True) -> Figure:
         write(text, line, size=12, weight="bold")
     if titled:
         write(subtitle(result), len(title), size=8.5, color=MUTED)
-    _add_legend(figure, charts[0].states, bottom)
+    states = {name: STATE_COLOURS[name] for name in charts[0].states}
+    _add_legend(figure, states | phases, bottom + (lines - 1.5) * _LEGEND_LINE / 2)
     return figure
 
 
@@ -134,10 +138,10 @@ def _places(count: int, top: float, height: float) -> list[Place]:
     return places
 
 
-def _add_legend(figure: Figure, states: list[str], top: float) -> None:
-    """Names the states too brief to carry their name in the band."""
+def _add_legend(figure: Figure, colours: Mapping[str, str], top: float) -> None:
+    """Names the states and phases too brief to carry their name in a band."""
     figure.legend(
-        handles=[Patch(color=STATE_COLOURS[name], label=name) for name in states],
+        handles=[Patch(color=colour, label=name) for name, colour in colours.items()],
         loc="center left",
         bbox_to_anchor=(_MARGIN, figure.get_figheight() - top - 0.8 * _LEGEND_LINE),
         bbox_transform=figure.dpi_scale_trans,

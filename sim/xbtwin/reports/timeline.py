@@ -18,7 +18,8 @@ def timeline(result: Result) -> list[Event | Phase | int]:
         if len(track) > _HEAD + _TAIL + 1:
             track[_HEAD:-_TAIL] = [len(track) - _HEAD - _TAIL]
     timed = []
-    for track in (summary.timeline(result), *tracks.values()):
+    events: list[Event | Phase | int] = [*summary.timeline(result)]
+    for track in (events, *tracks.values()):
         time = 0.0
         for entry in track:
             time = time if isinstance(entry, int) else entry.time

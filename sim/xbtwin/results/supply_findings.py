@@ -65,8 +65,8 @@ def _stalled(
     names, offered = set(phase.cycle or (phase.phase,)), charger.precharge.current
     if not last.charge_on and names & {"done", "battery_detection"}:
         message = (
-            f"{path} ends its charge, but not because the cell is full. The protector's charge "
-            "FET is off, so the charger sees no battery."
+            f"{path} ends its charge while the protector's charge FET is off. It sees no battery, "
+            "so this does not show that the cell is full."
         )
         yield Finding("charger_stalled", phase.time, message)
         return
