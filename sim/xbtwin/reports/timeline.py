@@ -28,4 +28,4 @@ def timeline(result: Result) -> list[Event | Phase | int]:
 
 
 def last_time(result: Result) -> float:
-    return max(each.time for each in (result.events[-1], *result.phases[-1:]))
+    return max([result.events[-1].time, *(phase.time for phase in result.phases[-1:])])
