@@ -190,7 +190,7 @@ def test_a_long_wait_is_explained_once(cli, monkeypatch, caplog):
         ),
         ("sweep s.toml --scheduler ''", "tcp://HOST:8786"),
         ("sweep s.toml --parts XB3306", "XB3306D"),
-        ("sweep s.toml --parts ,", "Give all, or names"),
+        ("sweep s.toml --parts ,", "Give all, a family"),
         ("sweep s.toml --csv s.toml", "Choose another name"),
         ("sweep s.toml --csv .", "Give a file name"),
         ("sweep s.toml --plot p.jpg", ".png or .svg"),
