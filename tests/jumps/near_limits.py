@@ -26,8 +26,9 @@ def near_limit(seed, folder, periods=30_000):
 
     if kind == "overcurrent":  # the current rises as the cell empties, and passes the limit or not
         amps, width = chip["i_iov1"], chip["t_iov"] * dice.uniform(1.01, 2)
-        cell["resistance"], drained = size(dice, 0.02, 0.05), cell["soc"] * 0.9
-        load = {"power": amps * dice.uniform(3.0, 3.4)}
+        cell["resistance"], cell["soc"], drained = size(dice, 0.01, 0.02), 0.9, 0.89
+        load, period = {"power": amps * dice.uniform(3.1, 3.5)}, max(period, 0.5)
+        duration = period * periods
     elif kind == "delay":  # each pulse starts a delay, and ends within a few clocks of finishing it
         amps = chip["i_iov1"] * dice.uniform(1.02, 1.3)
         width = chip["t_iov"] - dice.choice((5e-6, 1e-5, 2e-5, 1e-3))

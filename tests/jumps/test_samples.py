@@ -15,7 +15,7 @@ def _scenario(folder, seed, spike, width):
     rows = np.column_stack((np.cumsum(steps), current))
     np.savetxt(folder / "a.csv", rows, "%.6f", ",", header="time (s),current (A)", comments="")
     cell = {
-        "capacity": "1 C",
+        "capacity": "5 C",
         "soc": 0.9,
         "resistance": 0.05,
         "rc": [{"resistance": 0.02, "tau": 0.1}],

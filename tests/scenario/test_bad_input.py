@@ -121,7 +121,8 @@ def test_it_reads_the_same_however_it_was_saved(tmp_path, saved):
 def test_too_much_work_is_refused_before_it_starts():
     data = {"part": "XB3306D", "duration": "1 year", "cell": {"voltage": 3.6}}
     with pytest.raises(InputError, match=r"load\.0\.period: .* over the limit"):
-        Scenario.from_dict({**data, "load": [{"current": 1, "period": 1e-3, "width": 1e-4}]})
+        pulses = [{"current": 1, "period": 1e-3, "width": 1e-4}]
+        simulate(Scenario.from_dict({**data, "load": pulses}), jump=False)
     with pytest.raises(InputError, match="duration: without skipping, the limit is"):
         simulate(Scenario.from_dict(data), skip=False)
 

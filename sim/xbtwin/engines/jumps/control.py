@@ -18,8 +18,8 @@ from .snapshot import ROLES
 
 #: A run of fewer steps is stepped throughout, which keeps all of its trace in detail.
 _WORTH_JUMPING = 50_000
-#: After this many steps, which take a few seconds, the rest of the run is estimated.
-_ESTIMATE_AFTER = 2_000_000
+#: After this many steps, which take a second or two, the rest of the run is estimated.
+_ESTIMATE_AFTER = 1_000_000
 #: A rest of this many steps, which take about a minute, gets a warning.
 _SLOW = 100_000_000
 
@@ -32,7 +32,7 @@ class Control:
         self._jumps: Record = None
         self._filter: Record = None
         self._last = (0, int(loop["circuit"]["tick"]))
-        self._warned = False
+        self._warned, self._estimate = False, 0.0
 
     @property
     def approximate_from(self) -> float | None:
@@ -76,6 +76,7 @@ class Control:
         return {name: period for name, period in periods.items() if period < left}
 
     def _complain(self, name: str, steps: float) -> None:
+        steps, self._estimate = min(steps, self._estimate), steps  # a short burst is no trend
         if steps < _SLOW or (self._warned and steps < limits.MAX_STEPS):
             return
         periods = self._repeating()

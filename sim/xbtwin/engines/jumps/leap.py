@@ -17,7 +17,9 @@ _OF_A_PERIOD, _ROUNDING = 3e-4, 3e-9
 #: The error allowed in the temperature, and as a share of its distance from a threshold.
 _KELVIN, _OF_THE_MARGIN = 0.01, 1e-4
 #: With self-timed cycles: the error as a share of the cell's move, in a voltage, and in kelvin.
-_OF_THE_MOVE, _LOOSE_VOLTS, _LOOSE_KELVIN = 4e-3, 1e-3, 0.1
+_OF_THE_MOVE, _LOOSE_VOLTS, _LOOSE_KELVIN = 0.015, 1e-3, 0.2
+#: The share for an average, whose other voltages may be ten times as far out.
+_OF_THE_AVERAGE = 0.04
 
 
 class Leap:
@@ -28,6 +30,9 @@ class Leap:
     change: Vector
     expected: Vector
     found: Vector
+    #: How far the cell's change was from the expected, and whether it was a steady drift.
+    miss: float
+    steady: bool
     #: What the leap added to the state, and what its error is found to be.
     moved: Vector
     error: Vector
@@ -46,11 +51,13 @@ def allowed_bend(c: Circuit, period: Period) -> float:
 
 
 @compiled
-def plan_leap(c: Circuit, ladder: Ladder, base: Period, leap: Leap, most: int) -> None:
+def plan_leap(
+    c: Circuit, ladder: Ladder, base: Period, leap: Leap, most: int, averaging: bool
+) -> None:
     """Set `leap.periods` to `most` or fewer, and find the state that the leap would reach."""
     size = c.node_count + 2
     climb(ladder, base.matrix, leap.change, size, most)
-    if c.capacity > 0:
+    if c.capacity > 0 and not averaging:
         slope = c.capacity / c.network.capacitance[c.store]
         low, high = -base.soc_below * slope, base.soc_above * slope
         most = most_within(ladder, most, c.store, low, high, leap.moved)
@@ -75,7 +82,9 @@ def land(c: Circuit, leap: Leap) -> None:
 
 
 @compiled
-def judge(c: Circuit, ladder: Ladder, base: Period, tried: Period, leap: Leap) -> float:
+def judge(
+    c: Circuit, ladder: Ladder, base: Period, tried: Period, leap: Leap, averaging: bool
+) -> float:
     """The leap's error, as a multiple of what is allowed.
 
     Where the map is affine, the tried period changes the state just as expected. Any difference
@@ -84,9 +93,9 @@ def judge(c: Circuit, ladder: Ladder, base: Period, tried: Period, leap: Leap) -
     heat, exact, error = c.node_count, not base.restarts, leap.error
     for row in range(heat + 1):
         error[row] = leap.found[row] * (base.length / tried.length) - leap.expected[row]
-        if not exact and row < heat and not c.stacked[row] and leap.change[row] == 0:
+        if not exact and leap.change[row] == 0 and not (c.capacity > 0 and row == c.store):
             error[row] = 0.0
-    error[heat + 1] = 0.0
+    error[heat + 1], leap.miss = 0.0, error[c.store]
     climb(ladder, base.matrix, error, heat + 2, leap.periods)
     find_move(ladder, leap.periods, error)
 
@@ -94,19 +103,33 @@ def judge(c: Circuit, ladder: Ladder, base: Period, tried: Period, leap: Leap) -
     kelvin = min(_KELVIN, _OF_THE_MARGIN * margin) if exact else _LOOSE_KELVIN
     worst = abs(error[heat]) / kelvin
     for node in range(heat):
-        allowed, moved = _VOLTS if exact else _LOOSE_VOLTS, abs(leap.moved[node])
+        allowed, moved = (
+            _VOLTS if exact else _LOOSE_VOLTS * (1 + 9 * averaging),
+            abs(leap.moved[node]),
+        )
         if c.capacity > 0 and node == c.store and exact:
             allowed = _OF_A_PERIOD * abs(leap.change[node]) + _ROUNDING * moved + 1e-13
         elif c.capacity > 0 and node == c.store:
-            allowed = _OF_THE_MOVE * moved + 1e-6
+            allowed = (_OF_THE_AVERAGE if averaging else _OF_THE_MOVE) * moved
+            allowed += _LOOSE_VOLTS * (1 if averaging else 1e-3 if leap.steady else 0.1)
+            if leap.steady and abs(leap.found[node]) > abs(leap.change[node]) / 2:
+                # It has not settled, so no feedback has held the error down.
+                error[node] = leap.miss * leap.periods
         worst = max(worst, abs(error[node]) / allowed)
     return math.inf if math.isnan(error[0] + error[heat]) else worst / c.tolerance
 
 
 @compiled
-def correct(c: Circuit, leap: Leap, exact: bool) -> None:
-    """The difference grew with the square of the time; with self-timed cycles, with the time."""
+def correct(c: Circuit, leap: Leap, base: Period) -> None:
+    """Take away most of the error.
+
+    It grew with the square of the time, or with self-timed cycles in step with the time. So did
+    the heat's, of which the junction remembers only the last part.
+    """
     for node in range(c.node_count):
-        leap.error[node] /= 3 if exact else 2
+        leap.error[node] /= 2 if base.restarts else 3
         leap.moved[node] += leap.error[node]
     move(c, leap.error)
+    heat, age = c.node_count, leap.periods * (base.length * TICK) / c.heat.tau
+    share = 0.5 if age < 1e-3 else -1 / math.expm1(-age) - 1 / age
+    c.temperature += share * leap.error[heat] * (1 + base.matrix[heat][heat])

@@ -9,14 +9,25 @@ from typing import Annotated
 from ...solver.circuit import Circuit
 from ...solver.jit import compiled, subroutine
 from ...solver.ladder import Ladder
-from ...solver.period import Matrix, Period, Vector, append, begin
+from ...solver.period import Matrix, Period, append, begin
 from ..loop import Loop
+from .drift import WINDOWS, Drift, open_window
 from .ignored import Ignored
 from .leap import Leap
-from .patterns import CYCLE, NONE, Patterns, choose, lengthened, list_periods
+from .patterns import (
+    AVERAGE,
+    CYCLE,
+    NONE,
+    Patterns,
+    choose,
+    lengthened,
+    list_periods,
+    plan_average,
+    survey_due,
+)
 from .snapshot import Snapshot, Words, copy_words
 
-_MOST_LEVELS = 4
+_MOST_LEVELS = 5
 #: A self-timed window is given up when it has taken this many times as long as expected.
 _PATIENCE = 8.0
 
@@ -28,11 +39,7 @@ class Level:
     cycles_left: int
     #: When the window ends, or for self-timed cycles when it is given up.
     end: int
-    windows: int
-    window_start: int
-    #: The period's change before this window, and the rate of change in the window before.
-    before_window: Vector
-    earlier_rate: Vector
+    drift: Drift
     #: Whether this period follows a leap, and may be taken back.
     trying: bool
     first_step: int
@@ -92,16 +99,32 @@ def limit(loop: Loop, j: Jumps, depth: int) -> int:
     return end
 
 
+@compiled
+def wants_average(loop: Loop, j: Jumps) -> bool:
+    """One that is under way is dropped if its windows turn out far too long."""
+    if j.depth and j.levels[0].pattern == AVERAGE:
+        return loop.steps - j.levels[0].first_step > _PATIENCE * WINDOWS * j.patterns.survey
+    return survey_due(j.patterns, loop.steps)
+
+
 @subroutine
 def open_levels(loop: Loop, j: Jumps) -> None:
     c, patterns, in_use = loop.circuit, j.patterns, 0
     for depth in range(j.depth):
         in_use |= 1 << j.levels[depth].pattern
-    if in_use & ~(1 << CYCLE) == 0:
+    if in_use & (1 << CYCLE) - 1 == 0:
         list_periods(c, patterns)
+    average = wants_average(loop, j) and not any_trying(j, 0, j.depth)
+    if average and j.depth and j.levels[0].pattern == AVERAGE:
+        j.depth = in_use = 0
+    if average and plan_average(c, patterns, loop.steps, min(limit(loop, j, 0), j.until)):
+        j.depth = in_use = 0
+    else:
+        average = False
     while j.depth < _MOST_LEVELS:
         at_rest = j.known.runs.quiet == loop.cycle
         index = choose(c, patterns, limit(loop, j, j.depth), in_use, at_rest)
+        index = AVERAGE if average and j.depth == 0 else index
         if index == NONE:
             return
         level = j.levels[j.depth]
@@ -116,20 +139,19 @@ def begin_period(loop: Loop, j: Jumps, level: Level) -> None:
     c = loop.circuit
     begin(c, level.periods[level.now])
     copy_words(c.memory, level.opening, c.memory_used)
-    level.windows, level.first_step = 0, loop.steps
+    level.drift.windows, level.first_step = 0, loop.steps
     begin_window(loop, j, level)
 
 
 @subroutine
 def begin_window(loop: Loop, j: Jumps, level: Level) -> None:
     c, pattern = loop.circuit, j.patterns.each[level.pattern]
-    level.window_start, level.cycles_left = c.tick, pattern.window if level.windows else 1
+    level.cycles_left = pattern.window if level.drift.windows else 1
     span = pattern.period * level.cycles_left
     if level.pattern == CYCLE:
         span = lengthened(level.periods[1 - level.now].length if level.trying else span, _PATIENCE)
     level.end = min(c.tick + span, limit(loop, j, j.depth - 1))
-    for node in range(c.node_count):
-        level.before_window[node] = level.periods[level.now].change[node]
+    open_window(c, level.drift, level.periods[level.now])
 
 
 @compiled

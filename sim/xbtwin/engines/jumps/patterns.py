@@ -6,15 +6,20 @@ from typing import Annotated
 from ...solver.circuit import NEVER, Circuit
 from ...solver.jit import compiled, subroutine
 from ..loop import TICKS_PER_CYCLE
+from .drift import WINDOWS
 
 _MOST_PERIODS = 8
-#: The place of the self-timed pattern, after those with a fixed period.
-CYCLE = _MOST_PERIODS
+#: After the patterns with a fixed period come one element's own cycle, and the last resort: a
+#: window that is long enough to average whatever several self-timed elements do together.
+CYCLE, AVERAGE = _MOST_PERIODS, _MOST_PERIODS + 1
 NONE = -1
 #: A pattern is worth recording if it will repeat this often.
 _LEAST_REPEATS = 12
-#: A period with self-timed cycles has this many windows: one to settle, and two to compare.
-WINDOWS = 3
+#: The steps in the first window of an average, and the steps left that make one worth trying.
+_FIRST_SURVEY, _WORTH_AVERAGING = 2000, 400_000
+#: An average's first leap, in periods.
+_FIRST_STRIDE = 16
+_MOST_WINDOW = 4096
 
 
 class Pattern:
@@ -24,9 +29,12 @@ class Pattern:
     period: int
     #: How many of its periods or cycles make a window, when elements time themselves.
     window: int
+    windows_tried: int
     #: The most periods to try next, and a time by which something is known to change.
     stride: int
     barrier: int
+    #: See `drift.add_feedback`.
+    feedback: float
     #: After so many failures in a row, it is left alone until `resume`.
     failures: int
     resume: int
@@ -38,14 +46,51 @@ class Patterns:
     made_from: int
     #: The bit of the element whose cycle is `each[CYCLE]`, and when each bit last restarted.
     element: int
+    #: The next average's window is the time that so many steps take, counted from these.
+    survey: int
+    survey_step: int
+    survey_tick: int
+    restarted: int
     restarted_at: Annotated[list[int], 64]
-    each: Annotated[list[Pattern], _MOST_PERIODS + 1]
+    each: Annotated[list[Pattern], AVERAGE + 1]
 
 
 @compiled
 def renew(pattern: Pattern, period: int) -> None:
     pattern.period, pattern.window, pattern.stride, pattern.barrier = period, 1, NEVER, NEVER
-    pattern.failures = pattern.resume = 0
+    pattern.failures, pattern.resume, pattern.feedback = 0, 0, 0.0
+    pattern.windows_tried = 0
+
+
+@compiled
+def start_afresh(c: Circuit, patterns: Patterns, steps: int) -> None:
+    patterns.survey, patterns.survey_step, patterns.survey_tick = _FIRST_SURVEY, steps, c.tick
+    for index in range(AVERAGE + 1):
+        renew(patterns.each[index], patterns.each[index].period)
+
+
+@compiled
+def survey_due(patterns: Patterns, steps: int) -> bool:
+    return (
+        steps >= patterns.survey_step + patterns.survey
+        and patterns.restarted > patterns.survey_tick
+    )
+
+
+@compiled
+def plan_average(c: Circuit, patterns: Patterns, steps: int, end: int) -> bool:
+    """Whether shorter jumps leave so much work before `end` that an average is worth trying."""
+    span, taken = max(c.tick - patterns.survey_tick, 1), steps - patterns.survey_step
+    patterns.survey_step, patterns.survey_tick = steps, c.tick
+    window = span = max(lengthened(span, patterns.survey / taken), 1)
+    for index in range(patterns.count):
+        period = patterns.each[index].period
+        if period // 4 <= span:
+            window = (span + period - 1) // period * period
+    renew(patterns.each[AVERAGE], window)
+    patterns.each[AVERAGE].stride = _FIRST_STRIDE
+    left = (end - c.tick) / span * patterns.survey
+    return left > _WORTH_AVERAGING and window <= (end - c.tick) // (WINDOWS * _LEAST_REPEATS)
 
 
 @compiled
@@ -63,12 +108,20 @@ def back_off(c: Circuit, pattern: Pattern) -> None:
 
 
 @compiled
+def try_another_window(pattern: Pattern) -> None:
+    """Too short a window is noisy, and too long a one is coarse. Each size gets the same work."""
+    pattern.windows_tried, pattern.window = pattern.windows_tried + 1, 1
+    while pattern.windows_tried % (4 * pattern.window) == 0 and pattern.window < _MOST_WINDOW:
+        pattern.window *= 4
+
+
+@compiled
 def note_restart(c: Circuit, patterns: Patterns) -> None:
     bit = 0
     while not c.restarted >> bit & 1:
         bit += 1
     before, patterns.restarted_at[bit] = patterns.restarted_at[bit], c.tick
-    patterns.element = 1 << bit
+    patterns.element, patterns.restarted = 1 << bit, c.tick
     if 0 < before < c.tick:
         patterns.each[CYCLE].period = c.tick - before
 

@@ -10,10 +10,11 @@ import math
 from ...solver.circuit import NEVER, SOC, TICK, Circuit
 from ...solver.jit import address_of, compiled, spliced, subroutine
 from ...solver.ladder import extend
-from ...solver.period import Period, finish, note_step
+from ...solver.period import Vector, finish, note_step
 from ...solver.solution import enclose
 from ...solver.trace import keep_envelope, keep_peaks
 from ..loop import RESET, TICKS_PER_CYCLE, Loop
+from .drift import WINDOWS, add_feedback, close_window, find_drift, find_feedback, note_charge
 from .ignored import forget, ignores, is_quiet, learn, shift
 from .leap import allowed_bend, correct, judge, land, plan_leap
 from .levels import (
@@ -26,13 +27,22 @@ from .levels import (
     limit,
     open_levels,
     period_at,
+    wants_average,
 )
-from .patterns import CYCLE, WINDOWS, back_off, lengthened, next_foreign_edge, note_restart, renew
+from .patterns import (
+    AVERAGE,
+    CYCLE,
+    back_off,
+    lengthened,
+    next_foreign_edge,
+    note_restart,
+    start_afresh,
+    try_another_window,
+)
 from .snapshot import changes_alike, note_changes, pass_time, repeats, restore, save
 
 #: A shorter leap gains nothing.
 _LEAST_PERIODS = 3
-_MOST_WINDOW = 1 << 14
 #: A load that repeats this often within a self-timed period is averaged with it.
 _AVERAGED = 32
 #: What a step leads to: nothing, a first leap from a recorded period, a further one from a period
@@ -53,13 +63,16 @@ def follow(loop: Loop, j: Jumps) -> None:
             enclose(c, c.start, c.right)
         note_step(c, period, j.scratch)
         period.busy |= not is_quiet(j.known, loop.inputs)
+        for depth in range(j.depth):
+            note_charge(c, j.levels[depth].drift)
         if _window_ends(c, j):
             outcome = _end_window(loop, j, j.levels[j.depth - 1])
     if outcome >= _CHANGED:
         _take_back(loop, j, outcome)
     if outcome != _CARRY_ON:
-        if not _leap(loop, j, j.levels[j.depth - 1]):
-            _give_up(c, j, outcome)
+        pause = outcome == _ACCEPTED and _interrupted(loop, j)
+        if pause or not _leap(loop, j, j.levels[j.depth - 1]):
+            _give_up(loop, j, outcome)
     elif j.known.settled and c.tick < j.until and (c.restarted or c.fraction == 0):
         open_levels(loop, j)
 
@@ -84,11 +97,17 @@ def _watch_core(loop: Loop, j: Jumps) -> bool:
     if outputs != j.outputs or c.next_connection != j.next_connection or loop.reset_pending:
         j.outputs, j.next_connection, j.depth = outputs, c.next_connection, 0
         forget(j.known)
-        for index in range(CYCLE + 1):
-            renew(j.patterns.each[index], j.patterns.each[index].period)
+        start_afresh(c, j.patterns, loop.steps)
     elif loop.cycle > j.cycle:
         learn(j.known, loop.inputs, loop.cycle, loop.busy, loop.idle)
     return True
+
+
+@compiled
+def _interrupted(loop: Loop, j: Jumps) -> bool:
+    """Whether a chain of leaps must make way for something that needs a real state."""
+    due = loop.steps >= min(loop.next_review, loop.most_steps) or wants_average(loop, j)
+    return due and not any_trying(j, 0, j.depth)
 
 
 @spliced
@@ -110,48 +129,48 @@ def _window_ends(c: Circuit, j: Jumps) -> bool:
 @spliced
 def _end_window(loop: Loop, j: Jumps, level: Level) -> int:
     c, pattern, period = loop.circuit, j.patterns.each[level.pattern], level.periods[level.now]
-    span, end = c.tick - level.window_start, limit(loop, j, j.depth - 1)
-    whole = span > 0 and c.tick < end and (level.pattern != CYCLE or level.cycles_left == 0)
-    if level.trying and not (whole and period.restarts == level.periods[1 - level.now].restarts):
-        return _CHANGED
-    level.windows += 1
-    if whole and period.restarts and level.windows < WINDOWS:
-        for node in range(c.node_count):
-            level.earlier_rate[node] = (period.change[node] - level.before_window[node]) / span
+    drift, end = level.drift, limit(loop, j, j.depth - 1)
+    whole = drift.start < c.tick < end and (level.pattern != CYCLE or level.cycles_left == 0)
+    close_window(c, drift, period)
+    approximate = level.periods[1 - level.now].restarts if level.trying else period.restarts
+    if whole and drift.windows < WINDOWS and (approximate or level.pattern == AVERAGE):
         begin_window(loop, j, level)
         return _CARRY_ON
+    whole &= period.restarts or level.pattern != AVERAGE
+    if level.trying and not (whole and period.restarts == level.periods[1 - level.now].restarts):
+        return _CHANGED
 
     finish(c, period)
-    _find_change(c, level, period, span)
     repeatable, outcome = whole and _can_repeat(loop, j, level), _RECORDED
     if level.trying:
         outcome = _try(loop, j, level) if repeatable else _CHANGED
         if outcome != _ACCEPTED:
             return outcome
     hand_up(c, j)
+    if period.restarts:
+        add_feedback(c, period, pattern.feedback)
 
     own = 1 if level.pattern == CYCLE else pattern.period
     averaged = period.length // _AVERAGED if period.restarts else 0
     end = min(end, period.deadline, j.until, next_foreign_edge(c, own, period.start, averaged))
     level.reach, level.steps = end if repeatable else 0, loop.steps - level.first_step
     level.soc_floor, level.over_power = c.floor[SOC], loop.observer.over_power > 0
-    level.trying, level.now = False, 1 - level.now
     note_changes(c, level.opening, level.changes)
-    for row in range(c.node_count + 2):
-        level.leap.change[row] = level.leap.found[row]
+    _find_change(c, level, c.network.capacitance[c.store], level.leap.change)
+    level.trying, level.now = False, 1 - level.now
     return outcome
 
 
-@compiled
-def _find_change(c: Circuit, level: Level, period: Period, span: int) -> None:
-    """With self-timed cycles, a node that does not drift steadily is taken not to drift."""
-    found = level.leap.found
+@subroutine
+def _find_change(c: Circuit, level: Level, capacitance: float, change: Vector) -> None:
+    """The period's change, with the cell's in volts on this capacitance."""
+    period = level.periods[level.now]
     for row in range(c.node_count + 2):
-        found[row] = period.change[row]
-    for node in range(c.node_count if period.restarts else 0):
-        rate = (period.change[node] - level.before_window[node]) / span
-        steady = abs(rate - level.earlier_rate[node]) < 0.1 * abs(rate) > 1e-10 / span
-        found[node] = rate * period.length if c.stacked[node] or steady else 0.0
+        change[row] = period.change[row]
+    if period.restarts:
+        find_drift(
+            c, level.drift, period, c.capacity / capacitance, level.pattern == AVERAGE, change
+        )
 
 
 @compiled
@@ -178,7 +197,7 @@ def _leap(loop: Loop, j: Jumps, level: Level) -> bool:
         most = min(most, (pattern.barrier - c.tick) // base.length // 2 + 1)
     if most < _LEAST_PERIODS:
         return False
-    plan_leap(c, j.ladder, base, level.leap, most)
+    plan_leap(c, j.ladder, base, level.leap, most, level.pattern == AVERAGE)
     if level.leap.periods < _LEAST_PERIODS:
         return False
 
@@ -198,19 +217,26 @@ def _try(loop: Loop, j: Jumps, level: Level) -> int:
     c, pattern, leap = loop.circuit, j.patterns.each[level.pattern], level.leap
     base, tried, trace = level.periods[1 - level.now], level.periods[level.now], loop.observer.trace
     exact = not base.restarts
-    if c.floor[SOC] != level.soc_floor or (loop.observer.over_power > 0) != level.over_power:
+    averaging = level.pattern == AVERAGE
+    if c.floor[SOC] != level.soc_floor and not averaging:
+        return _CHANGED
+    if (loop.observer.over_power > 0) != level.over_power:
         return _CHANGED
     if not changes_alike(c, j.roles, level.opening, level.changes, exact):
         return _CHANGED
-    error = judge(c, j.ladder, base, tried, leap)
+    capacitance = level.saved.capacitance[c.store]
+    _find_change(c, level, capacitance, leap.found)
+    leap.steady = level.drift.steady
+    error = judge(c, j.ladder, base, tried, leap, averaging)
     scale = 0.75 * math.exp(-math.log(error + 1e-9) / 3)
     if not (error <= 1 and leap.bend <= allowed_bend(c, tried)):
         pattern.stride = lengthened(leap.periods, min(max(scale, 0.1), 0.5))
         return _INACCURATE
-    stride = lengthened(leap.periods, scale) + _LEAST_PERIODS
+    stride = lengthened(leap.periods, min(scale, 8.0) if averaging else scale) + _LEAST_PERIODS
     pattern.stride, pattern.failures = stride if error > 0.01 else max(stride, pattern.stride), 0
 
-    correct(c, leap, exact)
+    if leap.steady or not averaging:
+        correct(c, leap, base)
     trace.muted, since = any_trying(j, 0, j.depth - 1), base.start + base.length
     keep_envelope(trace, base.peaks, tried.peaks, leap.periods, base.length, since * TICK)
     keep_peaks(trace, tried.peaks, tried.start * TICK)
@@ -235,16 +261,25 @@ def _take_back(loop: Loop, j: Jumps, outcome: int) -> None:
         j.patterns.each[level.pattern].barrier = level.periods[level.now].start
     restore(loop, j.known, level.saved)
     level.trying = False
+    c, pattern, base = loop.circuit, j.patterns.each[level.pattern], level.periods[1 - level.now]
+    if outcome == _INACCURATE and base.restarts:
+        feedback = find_feedback(c, base, pattern.feedback, level.leap.moved, level.leap.miss)
+        add_feedback(c, base, feedback - pattern.feedback)
+        pattern.feedback = feedback
 
 
 @compiled
-def _give_up(c: Circuit, j: Jumps, outcome: int) -> None:
+def _give_up(loop: Loop, j: Jumps, outcome: int) -> None:
     """Close the innermost level, from which no leap can be made."""
     j.depth -= 1
     level = j.levels[j.depth]
     pattern = j.patterns.each[level.pattern]
-    if outcome != _ACCEPTED:
-        back_off(c, pattern)
-    pattern.stride = max(pattern.stride, 4 * _LEAST_PERIODS)
-    if outcome >= _CHANGED and level.periods[1 - level.now].restarts:
-        pattern.window = min(2 * pattern.window, _MOST_WINDOW)  # to average more cycles
+    if level.pattern == AVERAGE:
+        j.patterns.survey_step, j.patterns.survey_tick = loop.steps, loop.circuit.tick
+        j.patterns.survey *= 1 if outcome == _ACCEPTED else 2
+    elif outcome >= _CHANGED and level.periods[1 - level.now].restarts:
+        try_another_window(pattern)
+        pattern.resume = loop.circuit.tick + 1
+    elif outcome != _ACCEPTED:
+        back_off(loop.circuit, pattern)
+    pattern.stride = max(pattern.stride, 2 * _LEAST_PERIODS)
