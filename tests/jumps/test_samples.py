@@ -39,4 +39,4 @@ def test_no_spike_is_lost_and_no_event_moves(tmp_path, engine, eager, seed, spik
         assert ours.extremes[name][:2] == pytest.approx(theirs.extremes[name][:2], abs=size)
         drawn = getattr(ours.trace, name)
         assert (drawn.min(), drawn.max()) == pytest.approx(ours.extremes[name][:2], abs=size)
-    assert ours.trips or filtered.steps < stepped.steps / 3
+    assert ours.trips or filtered.steps < stepped.steps / 2

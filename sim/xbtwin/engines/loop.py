@@ -89,7 +89,7 @@ class Loop:
 
     #: After this many steps, Python decides whether to jump, and fills in the next five fields.
     next_review: int
-    #: The addresses of `periods.follow` and `samples.run_block` and of their records, or zeros.
+    #: The addresses of `periods.follow` and `samples.run_blocks` and of their records, or zeros.
     follow: int
     jumps: int
     run_block: int

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 TRACE_ROWS = 100_000
 _LEAST_TRACE_ROWS = 100
 #: The steps after which `jumps.control` first looks at a run.
-_FIRST_REVIEW = 256
+_FIRST_REVIEW = 64
 _BOTH_ON = OUTPUT_BIT["charge_en"] | OUTPUT_BIT["discharge_en"]
 
 
@@ -89,6 +89,7 @@ class Run:
             NEVER,
         )
         self._jump_until = ticks(since) if window else NEVER
+        self._start = 0
         self._control: Control | None = None
         state["next_review"] = _FIRST_REVIEW if jump and skip else NEVER
         state["most_steps"] = most_steps or NEVER
@@ -132,6 +133,7 @@ class Run:
             most_steps=most_steps,
         )
         run._net.carry_over(self._net)
+        run._start = int(self._loop["circuit"]["tick"])
         for key in ("cycle", "applied", "idle", "reset_pending", "history"):
             run._loop[key] = self._loop[key]
         run._from_reset = self._from_reset
@@ -184,7 +186,7 @@ class Run:
             from .jumps.control import Control
 
             delays = [self.settings[name] for name in self.settings if name not in OPTIONS]
-            self._control = Control(self._loop, self._net, delays, self._jump_until)
+            self._control = Control(self._loop, self._net, delays, self._start, self._jump_until)
         self._control.review(self.scenario.name)
 
     @property

@@ -86,7 +86,8 @@ def _describe(value: Any, seen: set[object]) -> Iterator[str]:
         if value not in seen:
             seen.add(value)
             code = value.__code__
-            yield f"{code.co_code.hex()} {code.co_consts} {code.co_names} {jit.MARKED.get(value)}"
+            constants = [each for each in code.co_consts if each is not value.__doc__]
+            yield f"{code.co_code.hex()} {constants} {code.co_names} {jit.MARKED.get(value)}"
             for kind in value.__annotations__.values() if len(seen) == 1 else ():
                 yield "" if kind is None else _layout(jit.dtype_of(kind))
             for name in code.co_names:

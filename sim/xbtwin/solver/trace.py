@@ -13,7 +13,7 @@ from .jit import array_at, compiled, dtype_of, subroutine
 
 _BUCKET_ROWS = 2 * OBSERVED + 1
 #: The periods that a jump passes are drawn at this many places in a whole run, at most.
-_ENVELOPE_POINTS = 2000
+_ENVELOPE_POINTS = 1000
 
 PerObserved = Annotated[list[float], OBSERVED]
 

@@ -14,7 +14,8 @@ _VOLTS = 1e-7
 #: The error allowed in the cell's charge, as a share of one period's; and as a share of the whole
 #: leap's, which is what rounding alone would make.
 _OF_A_PERIOD, _ROUNDING = 3e-4, 3e-9
-#: The error allowed in the temperature, and as a share of its distance from a threshold.
+#: The error allowed in the temperature, and as a share of its distance from a threshold. In the
+#: last 10 K the share falls too, since the junction has less time left to forget the error.
 _KELVIN, _OF_THE_MARGIN = 0.01, 1e-4
 #: With self-timed cycles: the error as a share of the cell's move, in a voltage, and in kelvin.
 _OF_THE_MOVE, _LOOSE_VOLTS, _LOOSE_KELVIN = 0.015, 1e-3, 0.2
@@ -99,8 +100,10 @@ def judge(
     climb(ladder, base.matrix, error, heat + 2, leap.periods)
     find_move(ladder, leap.periods, error)
 
-    margin = max(min(base.heat_margin, tried.heat_margin), 0.01)
-    kelvin = min(_KELVIN, _OF_THE_MARGIN * margin) if exact else _LOOSE_KELVIN
+    margin = max(min(base.heat_margin, tried.heat_margin), 0.03)
+    kelvin = (
+        min(_KELVIN, _OF_THE_MARGIN * margin * min(margin / 10, 1.0)) if exact else _LOOSE_KELVIN
+    )
     worst = abs(error[heat]) / kelvin
     for node in range(heat):
         allowed, moved = (

@@ -1,8 +1,9 @@
 """Running through a capture's samples as a linear filter.
 
 While the network stays the same, each mode is a first-order filter of the samples, with fixed
-coefficients for even sampling. A block of samples is then one step. The block ends before any
-sample whose bounds come near a level or pass an extreme, and that sample gets an ordinary step.
+coefficients for even sampling. Samples are filtered in blocks, and many blocks make one step. A
+block whose bounds come near a level or pass an extreme is halved, down to the one sample that needs
+an ordinary step.
 """
 
 import math
@@ -10,16 +11,11 @@ from typing import Annotated
 
 from ...solver.circuit import (
     CURRENT,
-    FIRST_PROBE,
-    MAX_NODES,
-    NEVER,
     OBSERVED,
     PACK,
     R1,
     SOC,
-    SUPPLY,
     TEMPERATURE,
-    TERMINAL,
     TICK,
     VDD,
     VM,
@@ -36,7 +32,10 @@ from ...solver.trace import Bucket, Row, offer
 from ...solver.window import to_ticks
 from ..loop import Loop
 
-_LEAST_BLOCK, _MOST_BLOCK, _BLOCKS_IN_A_RUN = 32, 4096, 4000
+#: The samples in a block, and in a step. Shorter steps keep so many peaks in a run's trace.
+_BLOCK, _MOST_SAMPLES, _STEPS_IN_A_RUN = 64, 4096, 4000
+#: The columns of `Filter.samples` after the observed signals.
+_SOC, _MEAN = OBSERVED, OBSERVED + 1
 #: The loss within a sample is taken from the mean and the slope of VM. This bounds the error.
 _KELVIN = 0.005
 #: Samples that cost as much as one step, for the loop's count of work.
@@ -44,14 +43,14 @@ _SAMPLES_PER_STEP = 16
 
 
 class Filter:
-    #: After a short block, so many steps pass before the next attempt.
+    #: After a short step, so many ordinary ones pass before the next attempt.
     pause: int
     paused_for: int
     #: A bound on the temperature's error, and the tick at which it was that.
     heat_error: float
     heat_error_at: int
-    #: The interval that the coefficients are for, and the share of a gap that the heat closes.
-    interval: int
+    #: The seconds that the coefficients are for, and the share of a gap that the heat closes.
+    interval: float
     closed: float
     #: For each mode: its push per amp, and the coefficients of its move, its mean and its bend.
     gain: PerNode
@@ -59,67 +58,72 @@ class Filter:
     move_ramp: PerNode
     mean_ramp: PerNode
     stray: PerNode
-    #: The modes' amounts after the last sample that stands, and after the one in hand.
-    amounts: Annotated[list[list[float]], 2, MAX_NODES]
+    #: The state after the last block that stands, and the modes' amounts after the one in hand.
+    temperature: float
+    amounts: PerNode
+    new_amounts: PerNode
     floor: PerSignal
     ceiling: PerSignal
+    #: Of the block in hand: its bounds, and how far each signal strays between samples.
+    low: PerSignal
+    high: PerSignal
+    strays: PerSignal
+    #: The observed signals, the state of charge and the mean of VM: at its start, then by sample.
+    samples: Annotated[list[list[float]], _BLOCK + 1, OBSERVED + 2]
     row: Row
     peaks: Bucket
 
 
-def run_block(loop: Loop, f: Filter) -> int:
+def run_blocks(loop: Loop, f: Filter) -> int:
     """Plan a step through as many samples as stay inside the window. Returns its tick, or zero."""
     c, stream = loop.circuit, loop.circuit.stream
-    times, currents = array_at(stream.times, FLOAT), array_at(stream.currents, FLOAT)
-    modes, row, tick = c.modes[c.slot], stream.row, c.tick
+    times, row, tick = array_at(stream.times, FLOAT), stream.row, c.tick
     if tick != stream.origin + to_ticks(times[row]) or c.ramps.supply != 0:
         return 0
     if f.paused_for < f.pause:
         f.paused_for += 1
         return 0
-    end = _prepare(loop, f, modes)
-    soonest_end = tick + loop.duration // _BLOCKS_IN_A_RUN
-    last = min(stream.last, row + _MOST_BLOCK)
-    temperature, vm, now = c.temperature, c.start.signals[VM], 0
-
-    while row < last and (tick < soonest_end or row < stream.row + _LEAST_BLOCK):
-        until = stream.origin + to_ticks(times[row + 1])
-        if until > end or (currents[row + 1] < 0 and not stream.may_charge):
+    end, most = _prepare(loop, f, c.modes[c.slot]), 4
+    last, long_enough = (
+        min(stream.last, row + _MOST_SAMPLES),
+        tick + loop.duration // _STEPS_IN_A_RUN,
+    )
+    growing = True
+    while row < last and (tick < long_enough or row < stream.row + _BLOCK):
+        count, until = _even_samples(c, row, min(row + most, last), tick, end)
+        if count == 0 or not _set_interval(c, f, (until - tick) * TICK / count):
             break
-        if until - tick != f.interval and not _set_interval(c, f, modes, until - tick):
+        _filter(c, f, row, count)
+        if _check(c, loop.observer, f, count, tick):
+            _keep(c, f, count, tick)
+            row, tick, most = row + count, until, min(2 * most, _BLOCK) if growing else most
+        elif count == 1:
             break
-        level, rise = currents[row] - currents[stream.row], currents[row + 1] - currents[row]
-        mean, stray = _filter_sample(c, f, modes, now, level, rise)
-        if not stray >= 0:
-            break
-        signals, swing = f.row.signals, f.row.signals[VM] - vm
-        loss = switch_loss(c, mean) + c.heat.conductance * swing * swing / 12
-        ambient = c.heat.ambient + c.heat.ambient_rate * ((tick + until) // 2 - c.tick) * TICK
-        heated = temperature + f.closed * (ambient + c.heat.theta * loss - temperature)
-        doubt = stray * (stray + abs(swing)) + f.closed * abs(swing * mean) / 3
-        doubt = c.heat.theta * c.heat.conductance * doubt + f.closed * _drift(c, until - tick)
-        error = f.heat_error + f.closed * (doubt - f.heat_error)
-        if error > _KELVIN * c.tolerance or loss > loop.observer.power_rating:
-            break
-        if not f.floor[TEMPERATURE] < heated < f.ceiling[TEMPERATURE]:
-            break
-        row, tick, now, f.heat_error = row + 1, until, 1 - now, error
-        f.row.time, vm = tick * TICK, signals[VM]
-        signals[TEMPERATURE] = temperature = heated
-        offer(f.peaks, f.row)
+        else:
+            most, growing = count // 2, False
 
     count, f.heat_error_at = row - stream.row, tick
-    f.pause, f.paused_for = min(2 * f.pause + 1, 31) if count < 2 else 0, 0
+    f.pause, f.paused_for = min(2 * f.pause + 1, 31) if count < 4 else 0, 0
     if count == 0:
         return 0
     loop.steps += count // _SAMPLES_PER_STEP
-    _conclude(c, loop.observer, f, now, tick, temperature)
+    _conclude(c, loop.observer, f, tick)
     return tick
 
 
 @compiled
-def _drift(c: Circuit, ticks: int) -> float:
-    return abs(c.heat.ambient_rate) * ticks * TICK / 6
+def _even_samples(c: Circuit, first: int, last: int, tick: int, end: int) -> tuple[int, int]:
+    """How many samples from `first` are evenly spaced, but for rounding, and the last tick."""
+    times, currents = array_at(c.stream.times, FLOAT), array_at(c.stream.currents, FLOAT)
+    row, interval = first, c.stream.origin + to_ticks(times[first + 1]) - tick
+    while row < last and interval > 0:
+        until = c.stream.origin + to_ticks(times[row + 1])
+        if until > end or abs(until - tick - interval) > min(interval // 1000, 2):
+            break
+        if currents[row + 1] < 0 and not c.stream.may_charge:
+            break
+        row, tick = row + 1, until
+    return row - first, tick
 
 
 @subroutine
@@ -128,7 +132,10 @@ def _prepare(loop: Loop, f: Filter, modes: Modes) -> int:
     c, o, branch = loop.circuit, loop.observer, loop.circuit.branches[loop.circuit.stream.branch]
     for mode in range(c.node_count):
         f.gain[mode] = modes.nodes[mode][branch.minus] - modes.nodes[mode][branch.plus]
-        f.amounts[0][mode] = 0.0
+        f.amounts[mode] = 0.0
+    for signal in range(OBSERVED):
+        f.samples[0][signal] = c.start.signals[signal]
+    f.samples[0][_SOC], f.temperature = c.start.signals[SOC], c.temperature
     for signal in range(c.signal_count):
         f.floor[signal], f.ceiling[signal] = c.floor[signal], c.ceiling[signal]
         c.bounds.low[signal] = c.bounds.high[signal] = c.start.signals[signal]
@@ -140,7 +147,7 @@ def _prepare(loop: Loop, f: Filter, modes: Modes) -> int:
     f.floor[TEMPERATURE] = max(f.floor[TEMPERATURE], c.floor[TEMPERATURE] + 1)
     f.ceiling[TEMPERATURE] = min(f.ceiling[TEMPERATURE], c.ceiling[TEMPERATURE] - 1, rated + 1e-9)
     f.heat_error *= 1 - closing(max(c.tick - f.heat_error_at, 0) * TICK / c.heat.tau)
-    f.interval, f.peaks.used, f.row.inputs, f.row.outputs = NEVER, False, o.inputs, o.outputs
+    f.interval, f.peaks.used, f.row.inputs, f.row.outputs = -1.0, False, o.inputs, o.outputs
     end = min(c.deadline, loop.end, loop.boundary)
     for index in range(c.rhythm_count):
         end = end if index == c.stream.rhythm else min(end, c.rhythms[index].edge)
@@ -148,93 +155,141 @@ def _prepare(loop: Loop, f: Filter, modes: Modes) -> int:
 
 
 @subroutine
-def _set_interval(c: Circuit, f: Filter, modes: Modes, ticks: int) -> bool:
-    """False if the samples are too close or too far apart to be filtered."""
-    time = ticks * TICK
-    if ticks <= 0 or modes.growth * time > 0.1:
-        return False
-    f.interval, f.closed = ticks, closing(time / c.heat.tau)
-    for mode in range(c.node_count):
-        x = modes.rate[mode] * time
-        _, first, second = growth(x)
-        third = 1 / 6 + x * (1 / 24 + x / 120) if abs(x) < 1e-2 else (second - 1 / 2) / x
-        f.move[mode], f.move_ramp[mode], f.mean_ramp[mode] = (
-            time * first,
-            time * second,
-            time * third,
-        )
-        # A mode strays from its chord by less than this much for each unit of time × z''(0).
-        f.stray[mode] = time * min(0.14, 1 / (x * x))
-    return True
-
-
-@compiled
-def _filter_sample(
-    c: Circuit, f: Filter, modes: Modes, now: int, level: float, rise: float
-) -> tuple[float, float]:
-    """Put the signals after one more sample in `f.row`.
-
-    Returns the mean of VM over the sample, and how far VM strays from a straight line. The second
-    is negative if any signal may leave its limits.
-    """
-    start, old, new, time = c.start.signals, f.amounts[now], f.amounts[1 - now], f.interval * TICK
-    vdd, vm, pack, current, soc = start[VDD], start[VM], start[PACK], start[CURRENT], start[SOC]
-    mean, vdd_stray, vm_stray, pack_stray, current_stray = vm, 0.0, 0.0, 0.0, 0.0
-    for mode in range(c.node_count):
-        weights, rate, amount = modes.signals[mode], modes.rate[mode], old[mode]
-        speed, ramp = rate * amount + (c.push[mode] + f.gain[mode] * level), f.gain[mode] * rise
-        mean += weights[VM] * (amount + f.move_ramp[mode] * speed + f.mean_ramp[mode] * ramp)
-        new[mode] = amount = amount + f.move[mode] * speed + f.move_ramp[mode] * ramp
-        c.flow[mode] = stray = f.stray[mode] * abs(rate * time * speed + ramp)
-        vdd, vdd_stray = vdd + weights[VDD] * amount, vdd_stray + abs(weights[VDD]) * stray
-        vm, vm_stray = vm + weights[VM] * amount, vm_stray + abs(weights[VM]) * stray
-        pack, pack_stray = pack + weights[PACK] * amount, pack_stray + abs(weights[PACK]) * stray
-        current += weights[CURRENT] * amount
-        current_stray += abs(weights[CURRENT]) * stray
-        soc += weights[SOC] * amount
-
-    row = f.row.signals
-    was_vdd, was_vm, was_pack, was_current = row[VDD], row[VM], row[PACK], row[CURRENT]
-    if not f.peaks.used:
-        was_vdd, was_vm, was_pack, was_current = start[VDD], start[VM], start[PACK], start[CURRENT]
-    inside = (
-        _inside(c, f, VDD, was_vdd, vdd, vdd_stray)
-        & _inside(c, f, VM, was_vm, vm, vm_stray)
-        & _inside(c, f, PACK, was_pack, pack, pack_stray)
-        & _inside(c, f, CURRENT, was_current, current, current_stray)
-        & _inside(c, f, SUPPLY, was_vdd - was_vm, vdd - vm, vdd_stray + vm_stray)
-        & _inside(c, f, TERMINAL, was_pack + was_vm, pack + vm, pack_stray + vm_stray)
-        & _inside(c, f, SOC, soc, soc, 0.0)
-    )
-    for probe in range(FIRST_PROBE, c.signal_count):
-        before, after, stray = start[probe], start[probe], 0.0
+def _set_interval(c: Circuit, f: Filter, time: float) -> bool:
+    """False if a mode that grows would bend too much between two samples."""
+    modes = c.modes[c.slot]
+    if abs(time - f.interval) > 1e-12 * time:
+        f.interval, f.closed = time, closing(time / c.heat.tau)
         for mode in range(c.node_count):
-            weight = modes.signals[mode][probe]
-            before, after = before + weight * old[mode], after + weight * new[mode]
-            stray += abs(weight) * c.flow[mode]
-        inside &= _inside(c, f, probe, before, after, stray)
-    row[VDD], row[VM], row[PACK], row[CURRENT], f.row.soc = vdd, vm, pack, current, soc
-    f.row.cell_current = current + c.network.conductance[R1] * (pack + vm - vdd)
-    return mean, vm_stray if inside else -1.0
-
-
-@compiled
-def _inside(c: Circuit, f: Filter, signal: int, before: float, after: float, stray: float) -> bool:
-    """`c.bounds` widens even for a sample that does not stand, which errs on the safe side."""
-    low, high = min(before, after) - stray, max(before, after) + stray
-    c.bounds.low[signal] = min(c.bounds.low[signal], low)
-    c.bounds.high[signal] = max(c.bounds.high[signal], high)
-    return (f.floor[signal] < low) & (high < f.ceiling[signal])
+            x = modes.rate[mode] * time
+            _, first, second = growth(x)
+            third = 1 / 6 + x * (1 / 24 + x / 120) if abs(x) < 1e-2 else (second - 1 / 2) / x
+            f.move[mode], f.move_ramp[mode] = time * first, time * second
+            # A mode strays from its chord by less than this for each unit of time × z''(0).
+            f.mean_ramp[mode], f.stray[mode] = time * third, time * min(0.14, 1 / (x * x))
+    return modes.growth * time < 0.1
 
 
 @subroutine
-def _conclude(c: Circuit, o: Observer, f: Filter, now: int, tick: int, temperature: float) -> None:
-    """Leave the block's end in `c.right`, as `step.plan` would."""
+def _filter(c: Circuit, f: Filter, first: int, count: int) -> None:
+    """Fill `f.samples` from the capture's row `first`. Bound the signals that are not in it."""
+    modes, start, samples = c.modes[c.slot], c.start.signals, f.samples
+    currents = array_at(c.stream.currents + 8 * first, FLOAT)
+    drawn = array_at(c.stream.currents, FLOAT)[c.stream.row]
+    for signal in range(c.signal_count):
+        f.low[signal], f.high[signal], f.strays[signal] = start[signal], start[signal], 0.0
+    for index in range(count):
+        sample = samples[index + 1]
+        sample[VDD], sample[VM], sample[PACK] = start[VDD], start[VM], start[PACK]
+        sample[CURRENT], sample[_SOC], sample[_MEAN] = start[CURRENT], start[SOC], start[VM]
+
+    for mode in range(c.node_count):
+        weights, rate, gain, push = (
+            modes.signals[mode],
+            modes.rate[mode],
+            f.gain[mode],
+            c.push[mode],
+        )
+        vdd, vm, pack = weights[VDD], weights[VM], weights[PACK]
+        current, soc = weights[CURRENT], weights[SOC]
+        move, move_ramp, mean_ramp = f.move[mode], f.move_ramp[mode], f.mean_ramp[mode]
+        amount = least = most = f.amounts[mode]
+        bend, age, kept, before = 0.0, rate * f.interval, 1 + rate * move, currents[0]
+        for index in range(count):
+            sample, after = samples[index + 1], currents[index + 1]
+            forced, ramp, before = push + gain * (before - drawn), gain * (after - before), after
+            speed = rate * amount + forced
+            sample[_MEAN] += vm * (amount + move_ramp * speed + mean_ramp * ramp)
+            amount = kept * amount + (move * forced + move_ramp * ramp)
+            bend, least, most = (
+                max(bend, abs(age * speed + ramp)),
+                min(least, amount),
+                max(most, amount),
+            )
+            sample[VDD] += vdd * amount
+            sample[VM] += vm * amount
+            sample[PACK] += pack * amount
+            sample[CURRENT] += current * amount
+            sample[_SOC] += soc * amount
+        f.new_amounts[mode] = amount
+        for signal in range(c.signal_count):
+            weight = weights[signal]
+            f.low[signal] += min(weight * least, weight * most)
+            f.high[signal] += max(weight * least, weight * most)
+            f.strays[signal] += abs(weight) * f.stray[mode] * bend
+
+
+@subroutine
+def _check(c: Circuit, o: Observer, f: Filter, count: int, tick: int) -> bool:
+    """Add the temperature to the block in hand. True if every signal stays within its limits."""
+    heat, samples, stray, closed = c.heat, f.samples, f.strays[VM], f.closed
+    temperature, most_loss, most_swing, most_vm = f.temperature, 0.0, 0.0, 0.0
+    warming = heat.ambient_rate * f.interval
+    ambient = heat.ambient + heat.ambient_rate * (tick - c.tick) * TICK + warming / 2
+    for index in range(count):
+        sample = samples[index + 1]
+        mean, swing = sample[_MEAN], sample[VM] - samples[index][VM]
+        loss = switch_loss(c, mean) + heat.conductance * swing * swing / 12
+        temperature += closed * (ambient + warming * index + heat.theta * loss - temperature)
+        sample[TEMPERATURE], most_loss = temperature, max(most_loss, loss)
+        most_swing, most_vm = max(most_swing, abs(swing)), max(most_vm, abs(mean))
+    for signal in range(OBSERVED):
+        low = high = samples[0][signal]
+        for index in range(count):
+            low, high = min(low, samples[index + 1][signal]), max(high, samples[index + 1][signal])
+        f.low[signal], f.high[signal] = low, high
+
+    doubt = stray * (stray + most_swing) + closed * most_swing * most_vm / 3
+    doubt = heat.theta * heat.conductance * doubt + closed * abs(warming) / 6
+    error = f.heat_error + min(closed * count, 1.0) * (doubt - f.heat_error)
+    inside = error <= _KELVIN * c.tolerance and most_loss <= o.power_rating
+    for signal in range(c.signal_count):
+        inside &= f.floor[signal] < f.low[signal] - f.strays[signal]
+        inside &= f.high[signal] + f.strays[signal] < f.ceiling[signal]
+    f.heat_error = error if inside else f.heat_error
+    return inside
+
+
+@subroutine
+def _keep(c: Circuit, f: Filter, count: int, tick: int) -> None:
+    """Add the block in hand to the step."""
+    for signal in range(c.signal_count):
+        c.bounds.low[signal] = min(c.bounds.low[signal], f.low[signal] - f.strays[signal])
+        c.bounds.high[signal] = max(c.bounds.high[signal], f.high[signal] + f.strays[signal])
+    samples, peaks = f.samples, f.peaks
+    _offer(c, f, count, tick)
+    for signal in range(OBSERVED):
+        for index in range(1, count if f.low[signal] < peaks.rows[signal].signals[signal] else 0):
+            if samples[index][signal] == f.low[signal]:
+                _offer(c, f, index, tick)
+        highest = peaks.rows[OBSERVED + signal].signals[signal]
+        for index in range(1, count if f.high[signal] > highest else 0):
+            if samples[index][signal] == f.high[signal]:
+                _offer(c, f, index, tick)
+    for mode in range(c.node_count):
+        f.amounts[mode] = f.new_amounts[mode]
+    for column in range(OBSERVED + 1):
+        samples[0][column] = samples[count][column]
+    f.temperature = samples[count][TEMPERATURE]
+
+
+@subroutine
+def _offer(c: Circuit, f: Filter, index: int, tick: int) -> None:
+    row, sample = f.row, f.samples[index]
+    for signal in range(OBSERVED):
+        row.signals[signal] = sample[signal]
+    through_r1 = c.network.conductance[R1] * (sample[PACK] + sample[VM] - sample[VDD])
+    row.time, row.soc = tick * TICK + index * f.interval, sample[_SOC]
+    row.cell_current = sample[CURRENT] + through_r1
+    offer(f.peaks, row)
+
+
+@subroutine
+def _conclude(c: Circuit, o: Observer, f: Filter, tick: int) -> None:
+    """Leave the step's end in `c.right`, as `step.plan` would."""
     c.horizon, c.right.time, c.bounds.until = tick, (tick - c.tick) * TICK, -1.0
     for mode in range(c.node_count):
-        c.right.amount[mode] = f.amounts[now][mode]
+        c.right.amount[mode] = f.amounts[mode]
     add_modes(c, c.modes[c.slot], c.right, 0, c.signal_count)
-    c.right.signals[TEMPERATURE] = temperature
-    c.bounds.low[TEMPERATURE] = f.peaks.rows[TEMPERATURE].signals[TEMPERATURE]
-    c.bounds.high[TEMPERATURE] = f.peaks.rows[OBSERVED + TEMPERATURE].signals[TEMPERATURE]
+    c.right.signals[TEMPERATURE] = f.temperature
     note_peaks(c, o, f.peaks)
