@@ -79,9 +79,11 @@ def merge(bucket: Bucket, other: Bucket) -> None:
 
 
 @compiled
-def _thin(t: Tracer, time: float) -> None:
-    buckets = (t.capacity - t.count) // _BUCKET_ROWS - 2
-    t.bucket_width, t.thinned_from = max((t.until - time) / buckets, 1e-12), time
+def thin(t: Tracer, time: float) -> None:
+    """Keep only peaks from `time` on, unless that is so already."""
+    if t.bucket_width == 0:
+        buckets = (t.capacity - t.count) // _BUCKET_ROWS - 2
+        t.bucket_width, t.thinned_from = max((t.until - time) / buckets, 1e-12), time
 
 
 @compiled
@@ -105,15 +107,14 @@ def keep_row(t: Tracer) -> None:
     array_at(t.rows, ROW)[t.count] = t.row
     t.count += 1
     if 2 * t.count >= t.capacity:
-        _thin(t, t.row.time)
+        thin(t, t.row.time)
 
 
 @subroutine
 def keep_peaks(t: Tracer, peaks: Bucket, since: float) -> None:
     """Add a stretch that starts at `since`, of which only the peaks are known."""
     if peaks.used and not t.muted:
-        if t.bucket_width == 0:
-            _thin(t, since)
+        thin(t, since)
         _make_room(t, since)
         merge(t.bucket, peaks)
 
@@ -125,8 +126,7 @@ def keep_envelope(
     """Add the periods between two that are `periods` apart, by interpolating their peaks."""
     if t.muted or not (first.used and last.used):
         return
-    if t.bucket_width == 0:
-        _thin(t, since)
+    thin(t, since)
     spacing = max(4 * t.bucket_width, (t.until - t.since) / _ENVELOPE_POINTS)
     stride = max(int(min(spacing / (period * TICK), periods)), 1)
     for passed in range(stride, periods, stride):

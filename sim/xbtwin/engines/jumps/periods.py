@@ -12,7 +12,7 @@ from ...solver.jit import address_of, compiled, spliced, subroutine
 from ...solver.ladder import extend
 from ...solver.period import Vector, finish, note_step
 from ...solver.solution import enclose
-from ...solver.trace import keep_envelope, keep_peaks
+from ...solver.trace import keep_envelope, keep_peaks, thin
 from ..loop import RESET, TICKS_PER_CYCLE, Loop
 from .drift import WINDOWS, add_feedback, close_window, find_drift, find_feedback, note_charge
 from .ignored import forget, ignores, is_quiet, learn, shift
@@ -154,6 +154,8 @@ def _end_window(loop: Loop, j: Jumps, level: Level) -> int:
     averaged = period.length // _AVERAGED if period.restarts else 0
     end = min(end, period.deadline, j.until, next_foreign_edge(c, own, period.start, averaged))
     level.reach, level.steps = end if repeatable else 0, loop.steps - level.first_step
+    if repeatable and period.peaks.used and not loop.detached:  # leaps are on their way
+        thin(loop.observer.trace, c.tick * TICK)
     level.soc_floor, level.over_power = c.floor[SOC], loop.observer.over_power > 0
     note_changes(c, level.opening, level.changes)
     _find_change(c, level, c.network.capacitance[c.store], level.leap.change)
