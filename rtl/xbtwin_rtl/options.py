@@ -41,14 +41,15 @@ _ONLY_WITH: dict[str, dict[str, bool]] = {
 
 def options_of(values: Mapping[str, float]) -> dict[str, bool]:
     """Each option of the chip with these parameter values."""
-    implied = {name: any(each in values for each in needs) for name, needs in OPTIONS.items()}
+    present = values.keys()
+    implied = {name: not present.isdisjoint(needs) for name, needs in OPTIONS.items()}
     implied["sleep_needs_vm"] = not values.get("external_fets")
-    return {name: bool(values.get(name, implied[name])) for name in OPTIONS}
+    return {name: bool(values.get(name, level)) for name, level in implied.items()}
 
 
 def is_used(name: str, options: Mapping[str, object]) -> bool:
     """Whether the core uses that comparator or delay. An option on an input may be either."""
-    return all(
+    return name not in _ONLY_WITH or all(
         not isinstance(options.get(option), int) or options[option] == level
-        for option, level in _ONLY_WITH.get(name, {}).items()
+        for option, level in _ONLY_WITH[name].items()
     )

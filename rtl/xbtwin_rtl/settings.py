@@ -9,6 +9,7 @@ from .options import OPTIONS, XYSEMI_OPTIONS, is_used, options_of
 
 #: The core's configuration inputs. The engines, the board's link and the proofs follow this.
 SETTINGS = data.StructLayout(dict.fromkeys(DELAYS, DELAY_WIDTH) | dict.fromkeys(OPTIONS, 1))
+_OFFSETS = [(name, field.offset) for name, field in SETTINGS]
 
 #: A value for each member of `SETTINGS`.
 Settings = Mapping[str, int]
@@ -37,4 +38,4 @@ def xysemi_settings(delays: Delays[int], self_recovery: bool) -> dict[str, int]:
 
 def settings_word(settings: Settings) -> int:
     """The bits of `SETTINGS`."""
-    return sum(settings[name] << field.offset for name, field in SETTINGS)
+    return sum(settings[name] << offset for name, offset in _OFFSETS)

@@ -41,9 +41,10 @@ class Elements(Table):
 
     def elements(self) -> Iterator[tuple[str, Element]]:
         """Each element, and its path in the file, such as "load.0"."""
+        fields = vars(self)
         for key in Elements.__annotations__:
-            found = getattr(self, key)
-            if isinstance(found, tuple):
-                yield from ((f"{key}.{index}", each) for index, each in enumerate(found))
+            if type(found := fields[key]) is tuple:
+                for index, each in enumerate(found):
+                    yield f"{key}.{index}", each
             elif found is not None:
                 yield key, found

@@ -15,6 +15,8 @@ from ..progress import announce
 from .base import Clocking, Engine
 
 _HARNESS = Path(__file__).with_suffix(".cpp")
+#: Verilator keeps a wide port in 32-bit words.
+_SETTINGS_BYTES = 4 * -(-SETTINGS.size // 32)
 #: The state after this many edges of preparation is kept, for this many preparations.
 _WORTH_KEEPING, _MOST_KEPT = 500, 32
 
@@ -102,8 +104,9 @@ class NativeEngine(Engine):
         return int(self._handle)
 
     def load(self, settings: Settings) -> None:
-        size = 4 * -(-SETTINGS.size // 32)  # Verilator keeps a wide port in 32-bit words
-        self._library.xb_load(self._core(), settings_word(settings).to_bytes(size, "little"))
+        self._library.xb_load(
+            self._core(), settings_word(settings).to_bytes(_SETTINGS_BYTES, "little")
+        )
 
     def prepare(self, settings: Settings, clocking: Clocking) -> int:
         """A run is continued many times from one state, and reaching it may take a long delay."""

@@ -152,8 +152,9 @@ class Run:
     @property
     def last_event(self) -> tuple[float, str]:
         """Its time and state."""
-        last = next(events[-1] for events in reversed(self._events) if len(events))
-        return float(last["tick"] / 1e9 + last["fraction"]), state_name(int(last["outputs"]))
+        last = next(events for events in reversed(self._events) if len(events))
+        tick, fraction, _, outputs, _ = last.item(-1)
+        return tick / 1e9 + fraction, state_name(outputs)
 
     @property
     def cut_short(self) -> bool:

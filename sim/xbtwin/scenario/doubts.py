@@ -33,7 +33,8 @@ _IMPLAUSIBLE = {
 def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
     """A sentence for each. `data` is what `spec` was read from."""
     for (kind, key), (least, unit, meant) in _IMPLAUSIBLE.items():
-        found = data.get(kind, ())
+        if not (found := data.get(kind)):
+            continue
         for index, table in [(None, found)] if isinstance(found, Mapping) else enumerate(found):
             if isinstance(value := table.get(key), int | float) and value >= least:
                 field = f"{kind}.{key}" if index is None else f"{kind}.{index}.{key}"
