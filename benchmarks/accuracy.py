@@ -124,7 +124,7 @@ CIRCUITS = {
         "cell": {"voltage": "3.8 V", "resistance": "60 mohm"},
         "load": [{"current": "2.85 A", "on": "10 ms"}],
     },
-    "current sink and least off-time": {
+    "current sink and minimum off-time": {
         "part": "BQ29700",
         "duration": "25 ms",
         "switch": {"fet": "DMG9926UDM", "parallel": 2},

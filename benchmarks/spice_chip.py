@@ -22,8 +22,8 @@ _CONDITIONS = {
     "discharge": "!({down} || {hot} || {oc} || {sc} || {od} || {zv} || {lock})",
     "charge": "!({down} || {hot} || {cu} || {coc} || {barred})",
     "armed": "{discharge} && !({short_masked} && {cu})",
-    "flat": "!{zero_volt_barred} && v(vdd) < {v_low} && {charger} && v(vdd,vm) >= {v_0cha}",
-    "not_flat": "{zero_volt_barred} || (v(vdd) >= {v_low} && !({separate_choc} && {under_dl}))",
+    "dead": "!{zero_volt_barred} && v(vdd) < {v_low} && {charger} && v(vdd,vm) >= {v_0cha}",
+    "not_dead": "{zero_volt_barred} || (v(vdd) >= {v_low} && !({separate_choc} && {under_dl}))",
     "rested": "!{least_off_time} || v(t_off) >= 1",
     "rested_cu": "!{least_off_time} || v(t_off_cu) >= 1",
     "rested_choc": "!{least_off_time} || v(t_off_choc) >= 1",
@@ -32,7 +32,7 @@ _CONDITIONS = {
 #: Each runs from 0 V to 1 V in its delay, while its condition holds.
 _TIMERS = {
     "t_cu": "v(vdd) > {v_cu} && !{down}",
-    "t_choc": "{charge_overcurrent} && {too_much} && {charge} && {discharge} && {not_flat}",
+    "t_choc": "{charge_overcurrent} && {too_much} && {charge} && {discharge} && {not_dead}",
     "t_dl": "{under_dl} && !({down} || {od} || {zv})",
     "t_iov": "{iov} && {armed} && v(vdd) <= {v_cu}",
     "t_short": "({iov} || {short}) && {armed}",
@@ -53,7 +53,7 @@ _LATCHES = {
     ),
     "coc": (
         "v(t_choc) >= 1",
-        "({rested_choc} && !({charger_holds} ? {held} : {too_much})) || {flat} || {cu} || {down}",
+        "({rested_choc} && !({charger_holds} ? {held} : {too_much})) || {dead} || {cu} || {down}",
     ),
     "oc": ("v(t_iov) >= 1", "{released} || {od} || {zv} || {down}"),
     "sc": ("v(t_short) >= 1 && {short} && v(ocheld) < 0.5", "{released} || {od} || {zv} || {down}"),
@@ -67,7 +67,7 @@ _LATCHES = {
         "({awake} && {woken}) || !{od}",
     ),
     "woken": ("{pd} && {awake}", "!{od} || ({pd} && !{awake})"),
-    "zv": ("{flat} && !{down}", "{recovered} || {od} || {down}"),
+    "zv": ("{dead} && !{down}", "{recovered} || {od} || {down}"),
     "lock": ("{down}", "(!{iov} && !{under_dl}) || {od} || {zv}"),
 }
 _PINS = """\

@@ -43,7 +43,7 @@ class ChargeSide(Side):
         overcurrent = choose(has.charge_overcurrent, state == C.OVERCURRENT)
 
         too_much = choose(has.separate_choc, sense.vm_below_choc, sense.vm_below_cha)
-        # Where 0 V charging is allowed, a flat cell takes its charge through a diode.
+        # Where 0 V charging is allowed, an empty cell takes its charge through a diode.
         not_flat = ~sense.vdd_low & choose(has.separate_choc, ~sense.vdd_below_dl, 1)
         abnormal = too_much & self.both_on & choose(has.zero_volt_barred, 1, not_flat)
         t_cu = self.elapsed(m, "t_cu", sense.vdd_above_cu)

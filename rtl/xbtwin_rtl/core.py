@@ -1,4 +1,4 @@
-"""The whole control logic: both sides, the thermal latch (T1), the bar (C5) and the outputs."""
+"""The control logic: both sides, the thermal latch (T1), charge inhibit (C5) and the outputs."""
 
 from collections.abc import Mapping
 from types import SimpleNamespace

@@ -25,7 +25,7 @@ class Delays(NamedTuple, Generic[T]):
     t_release: T
 
 
-#: The name of every delay that the core has: those of the XySemi parts, then the least off-times.
+#: The name of every delay that the core has: those of the XySemi parts, then the minimum off-times.
 DELAYS = (*Delays._fields, "t_off", "t_off_cu", "t_off_choc")
 
 

@@ -18,7 +18,7 @@ class Discharge(enum.Enum, shape=3):  # type: ignore[call-arg]
     SHORT_CIRCUIT = 2
     ZERO_VOLT_CHARGE = 3
     OVERDISCHARGE = 4
-    WOKEN = 5  #: Overdischarge, entered by the wake of rule D6.
+    WOKEN = 5  #: Overdischarge, entered by the wake-up of rule D6.
     POWER_DOWN = 6
     LOCKED = 7
 
@@ -29,7 +29,7 @@ def one_of(state: enum.EnumView, *members: object) -> Value:
 
 
 class DischargeSide(Side):
-    """Decides the discharge FET, the pulls on VM and power-down.
+    """Decides the discharge FET, the pull resistors on VM and power-down.
 
     Members, with those of `Side`
     -------
@@ -60,18 +60,18 @@ class DischargeSide(Side):
         locked = state == D.LOCKED
         charger = sense.vm_below_cha
         overloaded = sense.vm_above_iov | sense.current_above_short
-        flat_on_charge = sense.vdd_low & charger & sense.pack_above_0cha
+        zero_volt_charger = sense.vdd_low & charger & sense.pack_above_0cha
         vm_high = choose(has.sleep_needs_vm, sense.vm_above_pd, 1)
         tripped = Signal()
-        flat = Signal()
+        overdischarged = Signal(name="flat")  # the released exports have a wire of this name
         watched = Signal()  # for overdischarge
         recovers = Signal()
 
         m.d.comb += [
             tripped.eq(one_of(state, D.OVERCURRENT, D.SHORT_CIRCUIT)),
-            flat.eq(one_of(state, D.OVERDISCHARGE, D.WOKEN)),
+            overdischarged.eq(one_of(state, D.OVERDISCHARGE, D.WOKEN)),
             watched.eq(on | tripped | locked),  # D4
-            self.zero_volt.eq(choose(has.zero_volt_barred, 0, flat_on_charge)),  # D9
+            self.zero_volt.eq(choose(has.zero_volt_barred, 0, zero_volt_charger)),  # D9
         ]
 
         # T2: the current delays run only while the FET is on.
@@ -84,16 +84,18 @@ class DischargeSide(Side):
         may_recover = choose(has.least_off_time, rested | locked, 1)  # reset is no trip
 
         # A chip that sleeps by the pack's voltage alone is awake whenever the pack is.
-        awake = (state == D.WOKEN) | choose(has.sleep_needs_vm, 0, flat & sense.pack_awake)
+        awake = (state == D.WOKEN) | choose(
+            has.sleep_needs_vm, 0, overdischarged & sense.pack_awake
+        )
         m.d.comb += recovers.eq(
-            flat & charger  # D7
+            overdischarged & charger  # D7
             | awake & sense.vdd_above_dr  # D7
-            | (flat | asleep) & sense.vdd_above_dr & has.self_recovery  # D8
+            | (overdischarged | asleep) & sense.vdd_above_dr & has.self_recovery  # D8
             | charging & sense.vdd_above_dr  # D10
             | locked & ~sense.vm_above_iov  # D11
         )
         recovery = Mux(awake, Rule.WOKEN_AND_RISEN, Rule.SELF_RECOVERY)
-        recovery = Mux(flat & charger, Rule.CHARGER, recovery)
+        recovery = Mux(overdischarged & charger, Rule.CHARGER, recovery)
         recovery = Mux(charging, Rule.ZERO_VOLT_DONE, Mux(locked, Rule.UNLOCK, recovery))
 
         with m.If(self.lock):  # T3
@@ -114,7 +116,7 @@ class DischargeSide(Side):
             m.d.comb += go(D.OVERDISCHARGE, Rule.ZERO_VOLT_LEFT)
         with m.Elif(asleep & sense.pack_awake):  # D6
             m.d.comb += go(D.WOKEN, Rule.WAKE)
-        with m.Elif(flat & vm_high & ~sense.pack_awake):  # D5
+        with m.Elif(overdischarged & vm_high & ~sense.pack_awake):  # D5
             m.d.comb += go(D.POWER_DOWN, Rule.POWER_DOWN)
         with m.Else():
             m.d.comb += go(state, self.rule)

@@ -1,4 +1,4 @@
-"""The errors that are the user's to mend. The command line prints them and exits 2."""
+"""The errors that are the user's to fix. The command line prints them and exits 2."""
 
 import difflib
 import importlib.util
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 
 class XbtwinError(Exception):
-    """A problem outside xbtwin's own code. The message says how to mend it."""
+    """A problem outside xbtwin's own code. The message says how to fix it."""
 
 
 class InputError(XbtwinError, ValueError):

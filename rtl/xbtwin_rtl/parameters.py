@@ -6,11 +6,11 @@ from .delays import DELAY_WIDTH, REFERENCE_CLOCK
 
 #: Rule D5: VM above this, with the pack asleep, is power-down.
 POWER_DOWN_LEVEL = 1.5
-#: Rule D6: a pack voltage of this or more is a wake.
+#: Rule D6: a pack voltage of this or more is a wake-up.
 WAKE_LEVEL = 1.3
-#: Rule A11: the hysteresis of the wake comparator and of power-up.
+#: Rule A11: the hysteresis of the wake-up comparator and of power-up.
 HYSTERESIS = 0.05
-#: Rule A6: the VDD at which `i_short_low` and `i_short` are tabled.
+#: Rule A6: the VDD at which `i_short_low` and `i_short` are specified.
 SHORT_SPAN = (1.5, 3.6)
 #: Rule A13: the VDD at which the switch is `r_on_rise` × `r_on`, and from which it is `r_on`.
 DRIVE_SPAN = (1.5, 2.9)
@@ -78,18 +78,18 @@ PARAMETERS = {
     "t_iov": _delay("Discharge overcurrent delay"),
     "t_choc": _delay("Charge overcurrent delay"),
     "t_short": _delay("Short-circuit delay"),
-    "t_off": _delay("Least off-time of the discharge FET"),
-    "t_off_cu": _delay("Least off-time after overcharge"),
-    "t_off_choc": _delay("Least off-time after charge overcurrent"),
+    "t_off": _delay("Minimum off-time of the discharge FET"),
+    "t_off_cu": _delay("Minimum off-time after overcharge"),
+    "t_off_choc": _delay("Minimum off-time after charge overcurrent"),
     "temp_trip": Parameter("°C", "Over-temperature trip", -273.0, 1e6),
     "temp_release": Parameter("°C", "Over-temperature release", -273.0, 1e6),
     "theta_ja": Parameter("K/W", "Thermal resistance, junction to ambient", 0.0, 1e5),
     "theta_fet": Parameter("K/W", "Thermal resistance of each external dual FET", 0.0, 1e5),
     "v_cha": _negative_volts("VM under which a charger is detected"),
     "v_0cha": _volts("VDD − VM needed for 0 V charging"),
-    "v_0inh": _volts("VDD under which charging is barred"),
+    "v_0inh": _volts("VDD under which charging is inhibited"),
     "v_low": _volts("VDD under which charging is 0 V charging"),
-    "v_min": _volts("Least supply on which the logic runs"),
+    "v_min": _volts("Minimum supply on which the logic runs"),
     "v_diode": Parameter("V", "Body diode drop", 0.0, 5.0),
     "t_release": _delay("Overcurrent release delay"),
     "tau_thermal": Parameter("s", "Thermal time constant", 1e-6, 1e9),
@@ -99,7 +99,7 @@ PARAMETERS = {
     "charge_overcurrent": _flag("Turns the charge FET off in a charge overcurrent"),
     "separate_choc": _flag("Detects a charge overcurrent at v_choc, not at v_cha"),
     "charger_holds": _flag("The charge FET stays off after a trip until the charger is removed"),
-    "least_off_time": _flag("A FET that has tripped stays off for a least time"),
+    "least_off_time": _flag("A FET that has tripped stays off for a minimum time"),
     "zero_volt_barred": _flag("Refuses to charge a cell under v_0inh"),
     "short_masked": _flag("Detects no overcurrent or short circuit in overcharge"),
     "sleep_needs_vm": _flag("Powers down only with VM over 1.5 V, and must do so before a wake-up"),

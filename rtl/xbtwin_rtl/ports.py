@@ -15,7 +15,7 @@ class State(enum.Enum, shape=4):  # type: ignore[call-arg]
     NORMAL = 0  #: Both FETs on.
     OVERCURRENT = 1  #: D1. Discharge FET off, VM pulled down.
     SHORT_CIRCUIT = 2  #: D2. Discharge FET off, VM pulled down.
-    ZERO_VOLT_CHARGE = 3  #: D9. Discharge FET off; a flat cell charges through its diode.
+    ZERO_VOLT_CHARGE = 3  #: D9. Discharge FET off; an empty cell charges through its diode.
     OVERDISCHARGE = 4  #: D4. Discharge FET off, VM pulled up.
     POWER_DOWN = 6  #: D5. As overdischarge, on the low supply current.
     LOCKED = 7  #: D11. Discharge FET off since reset, VM pulled up.
@@ -102,7 +102,7 @@ def comparators_of(options: Mapping[str, object]) -> tuple[str, ...]:
 
 
 def protector_members(comparators: Iterable[str]) -> dict[str, wiring.Member]:
-    """The flat ports that every form of the protector has."""
+    """The plain ports that every form of the protector has."""
     return {
         **{name: In(1) for name in comparators},
         **{name: Out(1) for name in CONTROLS},

@@ -203,12 +203,12 @@ class Protector(wiring.Component):
 
         # From the two sides, since `state` hides one protection behind another.
         charge, discharge, D = core._charge.state, core._discharge.state, Discharge
-        flat = (D.OVERDISCHARGE, D.WOKEN, D.POWER_DOWN, D.ZERO_VOLT_CHARGE)
+        low_cell = (D.OVERDISCHARGE, D.WOKEN, D.POWER_DOWN, D.ZERO_VOLT_CHARGE)
         active = {
             "over_temperature": core._hot,
             "short_circuit": discharge == D.SHORT_CIRCUIT,
             "overcurrent": discharge == D.OVERCURRENT,
-            "overdischarge": one_of(discharge, *flat),
+            "overdischarge": one_of(discharge, *low_cell),
             "overcharge": charge == Charge.OVERCHARGE,
             "charge_overcurrent": charge == Charge.OVERCURRENT,
         }

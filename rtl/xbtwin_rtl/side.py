@@ -68,7 +68,7 @@ class Side(wiring.Component):
         return timer.elapsed
 
     def rested(self, m: Module, delay: str, off: Value) -> Value:
-        """Rule T4: high once a FET has been `off` for `delay`, or always with no least off-time."""
+        """Rule T4: high once a FET has been `off` for `delay`, or always without that option."""
         option = self._settings.least_off_time
         return choose(option, self.elapsed(m, delay, choose(option, off)), 1)
 

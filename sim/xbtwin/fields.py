@@ -66,12 +66,12 @@ class Table(BaseModel):
     def _known_keys(cls, data: object) -> object:
         for key in data if isinstance(data, Mapping) else ():
             if key not in cls.model_fields:
-                mend = suggest(str(key), cls.model_fields)
+                fix = suggest(str(key), cls.model_fields)
                 if key in ("part", "duration", "ambient"):
-                    mend = "It belongs in a scenario, above the first [table]."
+                    fix = "It belongs in a scenario, above the first [table]."
                 elif _MORE_CELLS.fullmatch(str(key)) and {"cell", "soc"} & cls.model_fields.keys():
-                    mend = ONE_CELL
-                raise FieldError(str(key), f"unknown key. {mend}")
+                    fix = ONE_CELL
+                raise FieldError(str(key), f"unknown key. {fix}")
         return data
 
 
@@ -222,7 +222,7 @@ _MESSAGES = {
 
 
 def validate(model: type[T], data: object, source: str) -> T:
-    """`data` as `model`, or an error with one line for each fault: source, field and mend."""
+    """`data` as `model`, or an error with one line for each fault: source, field and fix."""
     try:
         return model.model_validate(data)
     except ValidationError as failure:
@@ -287,4 +287,4 @@ def _mend(text: str, error: str) -> str:
         return ONE_CELL
     if "twice" in error or "overwrite" in error:
         return "That key or table is given twice. Keep one; for several loads, write [[load]]."
-    return 'Mend that line. A value with a unit needs quotes, as in current = "2 A".'
+    return 'Fix that line. A value with a unit needs quotes, as in current = "2 A".'

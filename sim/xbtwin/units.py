@@ -25,31 +25,33 @@ class _Unit(NamedTuple):
     plain: dict[str, float]
 
 
-def _spelt(size: float, spellings: str) -> dict[str, float]:
+def _written_as(size: float, spellings: str) -> dict[str, float]:
     return dict.fromkeys(spellings.split(), size)
 
 
 _LONG_TIMES = (
-    _spelt(60, "min mins minute minutes")
-    | _spelt(3600, "h hr hrs hour hours")
-    | _spelt(86400, "d day days")
-    | _spelt(7 * 86400, "week weeks")
-    | _spelt(365.25 * 86400 / 12, "month months")
-    | _spelt(365.25 * 86400, "y yr year years")
+    _written_as(60, "min mins minute minutes")
+    | _written_as(3600, "h hr hrs hour hours")
+    | _written_as(86400, "d day days")
+    | _written_as(7 * 86400, "week weeks")
+    | _written_as(365.25 * 86400 / 12, "month months")
+    | _written_as(365.25 * 86400, "y yr year years")
 )
 _UNITS = {
-    "V": _Unit("a voltage", "3.7 V", _spelt(1, "v volt volts"), {}),
-    "A": _Unit("a current", "500 mA", _spelt(1, "a amp amps ampere amperes"), {}),
-    "W": _Unit("a power", "1.5 W", _spelt(1, "w watt watts"), {}),
-    "F": _Unit("a capacitance", "220 uF", _spelt(1, "f farad farads"), {}),
-    "Ω": _Unit("a resistance", "150 mohm", _spelt(1, "ω ohm ohms r"), {}),
-    "Hz": _Unit("a frequency", "12 MHz", _spelt(1, "hz hertz"), {}),
-    "s": _Unit("a time", "10 ms", _spelt(1, "s sec secs second seconds"), _LONG_TIMES),
-    "C": _Unit("a capacity", "500 mAh", _spelt(3600, "ah a.h a·h") | _spelt(1, "c as"), {}),
-    "°C": _Unit("a temperature", "25 °C", {}, _spelt(1, "°c oc c degc celsius")),
-    "K/W": _Unit("a thermal resistance", "250 K/W", {}, _spelt(1, "k/w °c/w c/w")),
-    "×": _Unit("a factor", "3", {}, _spelt(1, "× x")),
-    "": _Unit("a fraction", "80 %", {}, _spelt(0.01, "%")),
+    "V": _Unit("a voltage", "3.7 V", _written_as(1, "v volt volts"), {}),
+    "A": _Unit("a current", "500 mA", _written_as(1, "a amp amps ampere amperes"), {}),
+    "W": _Unit("a power", "1.5 W", _written_as(1, "w watt watts"), {}),
+    "F": _Unit("a capacitance", "220 uF", _written_as(1, "f farad farads"), {}),
+    "Ω": _Unit("a resistance", "150 mohm", _written_as(1, "ω ohm ohms r"), {}),
+    "Hz": _Unit("a frequency", "12 MHz", _written_as(1, "hz hertz"), {}),
+    "s": _Unit("a time", "10 ms", _written_as(1, "s sec secs second seconds"), _LONG_TIMES),
+    "C": _Unit(
+        "a capacity", "500 mAh", _written_as(3600, "ah a.h a·h") | _written_as(1, "c as"), {}
+    ),
+    "°C": _Unit("a temperature", "25 °C", {}, _written_as(1, "°c oc c degc celsius")),
+    "K/W": _Unit("a thermal resistance", "250 K/W", {}, _written_as(1, "k/w °c/w c/w")),
+    "×": _Unit("a factor", "3", {}, _written_as(1, "× x")),
+    "": _Unit("a fraction", "80 %", {}, _written_as(0.01, "%")),
 }
 
 #: A bare prefix is common for these. "5 m" of time could be minutes.
@@ -68,15 +70,15 @@ def parse_quantity(value: object, unit: str) -> float:
     `unit` is one of V, A, W, F, Ω, Hz, s, C (charge), °C, K/W, × (a factor), or "" for a fraction.
     """
     kind = _UNITS[unit]
-    mend = f'Write {kind.noun} such as "{kind.example}".'
+    fix = f'Write {kind.noun} such as "{kind.example}".'
     if isinstance(value, bool) or not isinstance(value, int | float | str):
-        raise InputError(f"{_show(value)} is not {kind.noun}. {mend}")
+        raise InputError(f"{_show(value)} is not {kind.noun}. {fix}")
     try:
-        number = _parse_text(value, unit, mend) if isinstance(value, str) else float(value)
+        number = _parse_text(value, unit, fix) if isinstance(value, str) else float(value)
     except OverflowError:
         number = math.inf
     if not math.isfinite(number):
-        raise InputError(f"{_show(value)} is not a finite number. {mend}")
+        raise InputError(f"{_show(value)} is not a finite number. {fix}")
     return number
 
 
@@ -114,7 +116,7 @@ def _show(value: object) -> str:
     return text if len(text) <= 40 else text[:37] + "..."
 
 
-def _parse_text(original: str, unit: str, mend: str) -> float:
+def _parse_text(original: str, unit: str, fix: str) -> float:
     kind = _UNITS[unit]
     text = unicodedata.normalize("NFKC", original).strip().replace("−", "-")
     if re.search(r"\d,\d", text):
@@ -136,7 +138,7 @@ def _parse_text(original: str, unit: str, mend: str) -> float:
             if suffix.startswith(prefix) and spelling in spellings:
                 if (prefix == "M" and unit not in _MEGA) or suffix == "mhz":
                     raise InputError(
-                        f"{_show(original)} is unclear: m is milli and M is mega. {mend}"
+                        f"{_show(original)} is unclear: m is milli and M is mega. {fix}"
                     )
                 return float(number.scaleb(exponent) * Decimal(spellings[spelling]))
-    raise InputError(f"{_show(original)} is not {kind.noun}. {mend}")
+    raise InputError(f"{_show(original)} is not {kind.noun}. {fix}")

@@ -1,4 +1,4 @@
-"""Every part trips at its tabled typical thresholds and delays, closed loop.
+"""Every part trips at its specified typical thresholds and delays, closed loop.
 
 tests/core/test_catalogue.py holds the table itself to the datasheets.
 """

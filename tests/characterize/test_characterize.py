@@ -103,7 +103,7 @@ def test_the_max_corner_reads_as_the_datasheet_prints_it(engine):
     printed = {"v_cu": 4.35, "i_iov1": 12, "i_rov1": 40e-6, "r_vms": 35e3, "t_short": 600e-6}
     assert {name: rows[name].measured for name in printed} == pytest.approx(printed, rel=1e-3)
     assert rows["i_ope"].condition == "VDD = 3.5 V, VM = 0 V"
-    # 40 µA × 35 kΩ releases at 1.4 V, so the tabled 1.0 V cannot hold the state.
+    # 40 µA × 35 kΩ releases at 1.4 V, so the specified 1.0 V cannot hold the state.
     assert rows["r_vms"].condition.startswith(("VDD = 3.6 V, VM = 1.4 V", "VDD = 3.6 V, VM = 1.5"))
 
 

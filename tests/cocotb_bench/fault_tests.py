@@ -19,10 +19,10 @@ async def is_caught(dut, name):
     await bench._pins.hold(INPUT_BIT["rst"], 2)
     dut.fault.value = list(FAULTS).index(name) + 1
     (check,) = (each for each in CHECKS if each.name == fault.test)
-    story = check.story(PARTS["XB3306D"], binding)
-    trace = await bench.trace(story.scenario())
+    steps = check.steps(PARTS["XB3306D"], binding)
+    trace = await bench.trace(steps.scenario())
     try:
-        judge(story, trace, bench._pins.mask)
+        judge(steps, trace, bench._pins.mask)
     except Violation as violation:
         assert str(violation).startswith(f"{fault.rule}: "), f"{name}: {violation}"
     else:

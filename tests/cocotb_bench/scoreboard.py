@@ -6,8 +6,9 @@ decide. `stimulus.py` pairs it with seeded random inputs.
 
 Five facts about the ports are not in the rules. After an edge in reset both enables are low,
 `pull_up` is high and `state` is unpowered. The next edge already applies the rules, from locked.
-The pulls and `power_down` follow the discharge side even when hot. `idle` may lag, never lead,
-and need not rise in reset. `cause` holds the last rule that moved each side.
+The pull resistors and `power_down` follow the discharge side even when hot.
+`idle` may lag, never lead, and need not rise in reset.
+`cause` holds the last rule that moved each side.
 """
 
 import functools
@@ -276,7 +277,7 @@ def _discharge_rules(old, pins, due, flat_cell_on_charge, has):
     return [(rule, target) for rule, target, applies in table if applies]
 
 
-#: Rule T4: the least off-time that each release waits for.
+#: Rule T4: the minimum off-time that each release waits for.
 _WAITS_FOR = {"C2 voltage": "t_off_cu", "C2 load": "t_off_cu", "C4 unplugged": "t_off_choc"}
 _WAITS_FOR |= dict.fromkeys(("D3", "D7 charger", "D7 woken", "D8", "D10"), "t_off")
 

@@ -1,4 +1,4 @@
-"""The suite's stories and judge, on the native engine, where they are quick enough to abuse."""
+"""The suite's tests and judge, on the native engine, where they are quick enough to abuse."""
 
 from dataclasses import replace
 
@@ -28,15 +28,15 @@ def broken_rules(core, part, *, design=None, inputs=int, outputs=int, mask=IDLE_
     """Yield the rules blamed when the core gets the values `design` and its words are altered."""
     part = CATALOGUE[part] if isinstance(part, str) else part
     for check in choose_checks(part, rules):
-        story = check.story(part, Binding())
-        run = Run(story.scenario())
+        steps = check.steps(part, Binding())
+        run = Run(steps.scenario())
         changed = {name: change(run.settings[name]) for name, change in (design or {}).items()}
         core.load(run.settings | changed)
         while (request := run.next_request()) is not None:
             given, word = core.clock(inputs(request[0]), *request[1:])
             run.reply(given, outputs(word))
         try:
-            judge(story, run.result("native").trace, mask)
+            judge(steps, run.result("native").trace, mask)
         except Violation as violation:
             yield f"{violation} [{check.name}]"
 
@@ -64,15 +64,15 @@ def retimed_report(core, part, built, claimed, mask=IDLE_BIT - 1, holds=True, in
     for check in choose_checks(part, (), claimed):
         if check.needs and mask == FETS:
             continue
-        story, engine = check.story(part, claimed), Retimed(core, built, holds)
-        run = Run(story.scenario(), skip=False)
+        steps, engine = check.steps(part, claimed), Retimed(core, built, holds)
+        run = Run(steps.scenario(), skip=False)
         engine.load(run.settings)
         while (request := run.next_request()) is not None:
             given, word = engine.clock(inputs(request[0]), *request[1:])
             run.reply(given, word & mask)
         verdict = ("passed",)
         try:
-            judge(story, run.result("native").trace, mask)
+            judge(steps, run.result("native").trace, mask)
         except Violation as violation:
             rule, _, message = str(violation).partition(": ")
             verdict = ("failed", message, rule)
@@ -89,7 +89,7 @@ def retimed_report(core, part, built, claimed, mask=IDLE_BIT - 1, holds=True, in
         ("XB6096Q2SV", Binding(latency=7, clock=330e3), sum(OUTPUT_BIT.values()), True),
     ],
 )
-def test_the_stories_hold_at_other_latencies_and_clocks(core, part, binding, mask, holds):
+def test_the_tests_hold_at_other_latencies_and_clocks(core, part, binding, mask, holds):
     report = retimed_report(core, part, binding, binding, mask, holds)
     assert [test for test in report.tests if test.status != "passed"] == []
 
@@ -128,8 +128,8 @@ def test_a_fault_on_the_way_to_other_rules_is_blamed_alone(core):
 def test_no_test_can_blame_a_change_on_the_analog_model():
     parts = [CATALOGUE[name] for name in ("XB3306D", "DW01A-G", "BQ29700")]
     for check, part in ((check, each) for each in parts for check in choose_checks(each, ())):
-        story = check.story(part, Binding())
-        rules = {story.rule, *(change.rule for change in story.changes)}
+        steps = check.steps(part, Binding())
+        rules = {steps.rule, *(change.rule for change in steps.changes)}
         assert {rule for rule in rules if rule.startswith("A")} <= {"A2"}, check.name
 
 

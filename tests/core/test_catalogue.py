@@ -120,7 +120,7 @@ def around(typ: float, tolerance: float) -> Limits:
     return (typ - tolerance, typ, typ + tolerance)
 
 
-def tabled(name: str) -> dict[str, Limits]:
+def specified(name: str) -> dict[str, Limits]:
     rows = column(MORE_ELECTRICAL if name in MORE_POWER else ELECTRICAL, name)
     if name in XB6096:
         v_cu, tolerance, v_cl = XB6096[name]
@@ -139,7 +139,7 @@ def tabled(name: str) -> dict[str, Limits]:
 
 def derived(name: str, corner: str) -> dict[str, float | None]:
     """The derived values with every input at `corner`; None if an input has no such figure."""
-    at = {key: limits[CORNERS.index(corner)] for key, limits in tabled(name).items()}
+    at = {key: limits[CORNERS.index(corner)] for key, limits in specified(name).items()}
 
     def product(first: str, second: str, sign: int = 1) -> float | None:
         a, b = at[first], at[second]
@@ -158,9 +158,9 @@ def derived(name: str, corner: str) -> dict[str, float | None]:
 
 
 def assumed(name: str) -> dict[str, Limits]:
-    known = tabled(name).keys() | derived(name, "typ").keys()
+    known = specified(name).keys() | derived(name, "typ").keys()
     rows = {key: limits for key, limits in ASSUMED.items() if key not in known}
-    if name.endswith("SV"):  # The maximum is tabled, but the value that a run uses is not.
+    if name.endswith("SV"):  # The maximum is specified, but the value that a run uses is not.
         rows["i_pdn"] = (None, 0.1e-6, 0.1e-6)
     return rows
 
@@ -186,7 +186,7 @@ def test_the_catalogue_has_the_xysemi_parts():
 
 @every_part
 def test_tabled_rows(name):
-    assert_rows(PARTS[name].rows, "datasheet", tabled(name))
+    assert_rows(PARTS[name].rows, "datasheet", specified(name))
 
 
 @every_part
@@ -222,7 +222,7 @@ def test_derived_and_assumed_rows_give_their_basis(name):
 @pytest.mark.parametrize("corner", CORNERS)
 def test_a_corner_moves_tabled_values_and_what_derives_from_them(name, corner):
     expected = {key: typ for key, (_, typ, _) in assumed(name).items()}
-    for key, limits in tabled(name).items():
+    for key, limits in specified(name).items():
         limit = limits[CORNERS.index(corner)]
         expected[key] = limits[1] if limit is None else limit
     typical = derived(name, "typ")
@@ -246,7 +246,7 @@ def test_a_corner_moves_tabled_values_and_what_derives_from_them(name, corner):
         ("XB3306D", "typ", {"i_choc": 2.0}, {"v_cha": -2 * 0.040}),
         ("XB3306D", "typ", {"i_rov1": 5e-6}, {"v_rlv": 5e-6 * 100e3}),
         ("XB6096I2", "typ", {"i_rov1": 10e-6}, {"v_rlv": 10e-6 * 25e3}),
-        # A tabled or overridden value is not derived.
+        # A specified or overridden value is not derived.
         ("XB5609A", "typ", {"t_cu": 1.0}, {}),
         ("XB6096I2", "typ", {"r_vms": 10e3, "i_iov1": 2.0}, {}),
         ("XB5609A", "typ", {"r_on": 0.02, "v_cha": -0.3}, {}),

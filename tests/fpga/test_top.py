@@ -172,10 +172,10 @@ def test_the_buttons_work_the_demo_and_each_event_is_a_line(board):
 
 def test_every_pin_of_the_front_end_has_its_effect(board):
     board.lines()
-    flat = {"vdd_below_dl": 1, "vdd_above_dr": 0}
+    overdischarged = {"vdd_below_dl": 1, "vdd_above_dr": 0}
     pulled_high = {"vm_above_iov": 1, "vm_below_rlv": 0, "vm_above_pd": 1}
-    dead = {**flat, "vdd_low": 1, "vm_below_cha": 1}
-    story = [  # the inputs, the datasheet's delay in cycles, and the outcome
+    dead = {**overdischarged, "vdd_low": 1, "vm_below_cha": 1}
+    stimuli = [  # the inputs, the datasheet's delay in cycles, and the outcome
         (pulled_high, 0, ("locked", 1, 0), {"pull_up"}),
         ({}, 0, ("normal", 1, 1), set()),
         ({**pulled_high, "current_above_short": 1}, 900, ("short_circuit", 1, 0), {"pull_down"}),
@@ -188,7 +188,7 @@ def test_every_pin_of_the_front_end_has_its_effect(board):
         ({}, 0, ("normal", 1, 1), set()),
         ({**dead, "pack_above_0cha": 0}, 40 * MS, ("overdischarge", 1, 0), {"pull_up"}),
         (
-            {**flat, **pulled_high, "pack_awake": 0},
+            {**overdischarged, **pulled_high, "pack_awake": 0},
             0,
             ("power_down", 1, 0),
             {"pull_up", "power_down"},
@@ -196,7 +196,7 @@ def test_every_pin_of_the_front_end_has_its_effect(board):
         (dead, 0, ("zero_volt_charge", 1, 0), set()),
         ({"vm_below_cha": 1}, 0, ("normal", 1, 1), set()),
     ]
-    for inputs, delay, outcome, active in story:
+    for inputs, delay, outcome, active in stimuli:
         if delay:
             before = board.shown(), board.fets()
             board.front_end(delay, **inputs)
@@ -207,7 +207,7 @@ def test_every_pin_of_the_front_end_has_its_effect(board):
     words = ("off", "on")
     assert [line.split(" ", 3)[3] for line in board.lines()] == [
         f"{state} charge {words[charge]} discharge {words[discharge]} pins"
-        for state, charge, discharge in [("unpowered", 0, 0)] + [step[2] for step in story]
+        for state, charge, discharge in [("unpowered", 0, 0)] + [step[2] for step in stimuli]
     ]
 
 

@@ -109,7 +109,7 @@ _CAUSES = {
     "t_short": "current_above_short",
     "t_release": "vm_below_rlv",
 }
-#: For each least off-time: what trips at once, its delay, and what then asks for the release.
+#: For each minimum off-time: what trips at once, its delay, and what then asks for the release.
 _OFF_TIMES = {
     "t_off": ("current_above_short", "t_short", "vm_below_rlv"),
     "t_off_cu": ("vdd_above_cu", "t_cu", "vdd_below_cl"),

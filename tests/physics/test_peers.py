@@ -7,7 +7,7 @@ from support import need_tool
 from xbtwin import Scenario, simulate
 
 #: What each circuit is there to show, and the rules that it meets.
-STORIES = {
+EXPECTED_STATES = {
     "inrush, trips": ("short_circuit", "A1 A2 A5 D2"),
     "inrush, rides through": ("", "A1 D2"),
     "hard short": ("short_circuit normal", "A2 A3 D2 D3"),
@@ -24,7 +24,7 @@ STORIES = {
     "thermal cycling": ("over_temperature normal over_temperature", "A7 T1"),
     "external FETs, a hard short": ("short_circuit normal", "A14 A17 D2 D3"),
     "external FETs warm up and trip": ("overcurrent", "A14 A16 D1"),
-    "current sink and least off-time": ("short_circuit normal short_circuit normal", "A17 T4"),
+    "current sink and minimum off-time": ("short_circuit normal short_circuit normal", "A17 T4"),
     "overcharge held by a charger": ("overcharge normal", "C2"),
     "short masked in overcharge": ("overcharge", "A15 D2"),
     "charge overcurrent at its own level": ("charge_overcurrent normal", "C3 C4"),
@@ -36,7 +36,7 @@ STORIES = {
 
 
 def _case(name):
-    return pytest.param(name, marks=pytest.mark.rule(*STORIES[name][1].split()))
+    return pytest.param(name, marks=pytest.mark.rule(*EXPECTED_STATES[name][1].split()))
 
 
 @pytest.mark.parametrize("name", [_case(name) for name in CIRCUITS])
@@ -44,7 +44,7 @@ def test_ngspice_agrees(name):
     need_tool("ngspice")
     found = compare_ngspice(Scenario.from_dict(CIRCUITS[name]))
     assert found.ours == found.theirs
-    assert [state for state, *_ in found.theirs[1:]] == STORIES[name][0].split()
+    assert [state for state, *_ in found.theirs[1:]] == EXPECTED_STATES[name][0].split()
     assert found.time.share <= 1
     assert found.voltage.share <= 1
     assert found.temperature <= 0.25

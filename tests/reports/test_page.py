@@ -160,9 +160,9 @@ def test_headroom_to_an_overcurrent_limit_that_falls_with_vdd(trace_rows):
 
 def test_headroom_to_the_charge_limit_says_where_it_is_assumed():
     charger = [{"voltage": 4.2, "current": 0.5}]
-    tabled = rows(bench("XB6096I2", charger=charger))["charge_overcurrent"]
+    specified = rows(bench("XB6096I2", charger=charger))["charge_overcurrent"]
     assumed = rows(bench("XB3306D", charger=charger))["charge_overcurrent"]
-    assert (tabled.name, tabled.margin) == ("i_choc", pytest.approx(0.95 - 0.5, abs=1e-3))
+    assert (specified.name, specified.margin) == ("i_choc", pytest.approx(0.95 - 0.5, abs=1e-3))
     assert "assumed" in assumed.name
     assert assumed.margin == pytest.approx(0.12 / 0.04 - 0.5, abs=1e-3)
 

@@ -13,7 +13,7 @@ from xbtwin import Scenario, load_scenario, simulate
 from xbtwin.examples import examples
 from xbtwin.reports.chart import STATE_COLOURS
 from xbtwin.reports.plot import draw, render, write_plot
-from xbtwin.reports.thinning import COLUMNS, merge, spells, thin
+from xbtwin.reports.thinning import COLUMNS, intervals, merge, thin
 from xbtwin.reports.views import zooms
 from xbtwin.vocabulary import STATES
 from xbtwin_rtl.errors import InputError
@@ -59,8 +59,8 @@ def test_a_window_between_two_rows_is_interpolated():
     assert (list(time), list(values)) == ([2, 4], [1, 2])
 
 
-def test_spells_are_clipped_joined_and_counted():
-    starts, ends, levels = spells(np.array([0.0, 1, 2, 3, 9]), np.array([5, 6, 6, 7, 8]), 0.5, 4)
+def test_intervals_are_clipped_joined_and_counted():
+    starts, ends, levels = intervals(np.array([0.0, 1, 2, 3, 9]), np.array([5, 6, 6, 7, 8]), 0.5, 4)
     assert (list(starts), list(ends), list(levels)) == ([0.5, 1, 3], [1, 3, 4], [5, 6, 7])
     assert merge(np.array([0, 1.1, 5]), np.array([1, 2, 6]), 0.5) == [(0, 2, 2), (5, 6, 1)]
 

@@ -86,7 +86,7 @@ def test_a_cell_that_is_inserted_is_not_flat():
     result = run(2, {"current": 5e-3}, cell={"voltage": [[0, 0], [1, 0], [1, 4.2]]})
     assert states(result) == ["unpowered", "locked"] and codes(result) == {"latched_off"}
     assert "first connection" in result.notes[0]
-    assert "too flat" in finding(run(1, cell={"voltage": 0.5}), "logic_brownout").message
+    assert "too low" in finding(run(1, cell={"voltage": 0.5}), "logic_brownout").message
 
 
 @pytest.mark.parametrize("part", ["XB8606AJ", "DW01A-G", "BQ29700", "AP9101C-AD"])

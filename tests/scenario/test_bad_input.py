@@ -1,4 +1,4 @@
-"""A fault exits 2, naming the file, the field and the mend."""
+"""A fault exits 2, naming the file, the field and the fix."""
 
 import codecs
 
@@ -23,7 +23,7 @@ END = 'on = "10 ms"'
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "field", "mend"),
+    ("old", "new", "field", "fix"),
     [
         ("XB3306D", "XB3360D", "part", "Did you mean XB3306D?"),
         ("XB3306D", "xb6096", "part", "one of XB6096I2, XB6096J2, XB6096M2,"),
@@ -74,13 +74,13 @@ END = 'on = "10 ms"'
     ],
     ids=lambda text: text[-24:],
 )
-def test_a_fault_is_named(cli, tmp_path, old, new, field, mend):
+def test_a_fault_is_named(cli, tmp_path, old, new, field, fix):
     path = tmp_path / "pack.toml"
     assert GOOD.count(old) == 1
     path.write_text(GOOD.replace(old, new), "utf-8")
     status, out, err = cli("run", path, "--json")
     assert (status, out) == (2, "")
-    assert f"{path}: {field}: " in err and mend in err
+    assert f"{path}: {field}: " in err and fix in err
 
 
 def test_several_faults_are_named_at_once():

@@ -81,7 +81,7 @@ async def trips_inside_its_limits(dut, state):
         print(json.dumps([state, seconds]), file=log)
 
 
-def stories():
+def release_scenarios():
     """Releases, where a sample from before the FET changed could mislead the core."""
     values = PART.values()
     light = {"resistance": 100}
@@ -110,9 +110,9 @@ def steps(at, before, after):
 
 
 @cocotb.test
-@cocotb.parametrize(story=[cocotb.Param(name, name) for name in stories()])
-async def does_as_the_comparator_form(dut, story):
-    scenario = stories()[story]
+@cocotb.parametrize(case=[cocotb.Param(name, name) for name in release_scenarios()])
+async def does_as_the_comparator_form(dut, case):
+    scenario = release_scenarios()[case]
     ideal = simulate(scenario).events[1:]
     sampled = await (await new_board(dut)).run(scenario)
     assert len(ideal) > 1 and [state for _, state in sampled] == [each.state for each in ideal]

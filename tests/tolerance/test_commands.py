@@ -35,7 +35,7 @@ def write(amps=2.9, top="", end="", name="s.toml"):
     return name
 
 
-def flat(text):
+def one_line(text):
     return " ".join(text.split())
 
 
@@ -108,11 +108,11 @@ def follow_the_advice(cli, out, edit=str):
     ],
 )
 def test_the_override_block_reproduces_the_failure(cli, top, advice, old, new):
-    # A 3 ms pulse is shorter than any tabled delay, so it needs the scenario's own override too.
+    # A 3 ms pulse is shorter than any specified delay, so it needs the scenario's own override too.
     name = write(top=top, end="off = 3e-3" * ("t_iov" in top), name="my board.toml")
     assert len(json.loads(cli("run", name, "--json")[1])["events"]) == 1
     _, out, _ = cli("sweep", name, *QUICK)
-    assert advice in flat(out)
+    assert advice in one_line(out)
     assert "overcurrent" in follow_the_advice(cli, out, lambda text: text.replace(old, new))
 
 
@@ -137,10 +137,10 @@ def test_the_advice_names_another_part(cli, part):
 def test_the_criterion_is_stated_and_sets_the_status(cli, amps, expect, status, words):
     name = write(amps, end=f"[expect]\n{expect}")
     got, out, _ = cli("sweep", name, *QUICK)
-    assert got == status and words in flat(out)
+    assert got == status and words in one_line(out)
     assert ("DOES" in out) == ("overcurrent" in expect)
     _, out, _ = cli("margin", name, "--vary", "load.0.current", "--from", 1, "--to", 2)
-    assert words in flat(out)
+    assert words in one_line(out)
 
 
 def test_margin_in_words_and_json(cli):
@@ -168,7 +168,7 @@ def test_an_unfinished_run_is_no_verdict_and_no_margin(cli, monkeypatch):
     status, out, err = cli("sweep", name, *QUICK)
     assert (status, out) == (2, "") and "the typical XB3306D could not be run" in err
     _, out, _ = cli("margin", name, "--vary", "load.0.current", "--jobs", 1)
-    assert "The circuit itself may pass beyond it" in flat(out)
+    assert "The circuit itself may pass beyond it" in one_line(out)
 
 
 def test_a_long_wait_is_explained_once(cli, monkeypatch, caplog):
@@ -178,7 +178,7 @@ def test_a_long_wait_is_explained_once(cli, monkeypatch, caplog):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "mend"),
+    ("arguments", "fix"),
     [
         ("sweep s.toml --samples -1", "Give 0 to"),
         ("sweep s.toml --samples many", "invalid int"),
@@ -201,10 +201,10 @@ def test_a_long_wait_is_explained_once(cli, monkeypatch, caplog):
         ("margin s.toml --vary ambient --part XB3306", "XB3306D"),
     ],
 )
-def test_bad_options(cli, arguments, mend):
+def test_bad_options(cli, arguments, fix):
     write()
     status, out, err = cli(*shlex.split(arguments))
-    assert (status, out) == (2, "") and mend in err
+    assert (status, out) == (2, "") and fix in err
 
 
 @pytest.mark.parametrize(("dip", "doubt"), [(1.4, True), (1.6, False)])
@@ -214,6 +214,6 @@ def test_a_pass_that_needs_the_assumed_least_supply_says_so(cli, dip, doubt):
     Path("s.toml").write_text(STEADY.format(amps=0, top="", end="").replace("voltage = 4.0", ramp))
     _, out, _ = cli("sweep", "s.toml", *QUICK)
     assert re.search(r"^XB3306D +(\S+)", out, re.M)[1] == ("pass*" if doubt else "pass")
-    assert ("known to work" in flat(out)) == doubt and "To see it fail" not in out
+    assert ("known to work" in one_line(out)) == doubt and "To see it fail" not in out
     _, out, _ = cli("margin", "s.toml", "--vary", "load.0.current", "--from", 0.1, "--to", 1)
-    assert ("known to work" in flat(out)) == doubt
+    assert ("known to work" in one_line(out)) == doubt

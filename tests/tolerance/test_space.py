@@ -109,8 +109,8 @@ def test_a_maximum_alone_is_tabled_and_its_minimum_assumed():
 
 @pytest.mark.parametrize("name", PARTS)
 def test_no_tabled_number_is_taken_as_exact(name):
-    tabled = {each for each, row in PARTS[name].rows.items() if row.source == "datasheet"}
-    assert tabled - set(space(name).names) <= {"self_recovery"}
+    specified = {each for each, row in PARTS[name].rows.items() if row.source == "datasheet"}
+    assert specified - set(space(name).names) <= {"self_recovery"}
     assert ("self_recovery" in space(name).names) != name.startswith("XB6096")
     assert set(space(name).held) <= {"v_low", "v_min", "v_diode"}
 

@@ -81,7 +81,7 @@ _CODES = {
     "CQ": (4250, 4050, 2800, 3000, 150, 500, 100),
     "DU": (4280, 4080, 2300, 2300, 125, 600, 100),
 }
-#: The codes that bar 0 V charging.
+#: The codes that inhibit 0 V charging.
 _BARRED = ("AY", "AZ", "BK", "BN", "BO", "CC", "CM", "CO", "CQ", "DU")
 
 #: For each level: its tolerance at 25 °C, then how far under and over it goes from −40 to 85 °C.

@@ -78,7 +78,7 @@ _FS312F = {
     "v_dr": around(3.0, 0.08),
     "t_cu": Row(None, 200e-3, 300e-3),
     "zero_volt_barred": assume(False, "its datasheet says nothing of 0 V charging"),
-    "v_0inh": assume(1.5, "as the DW01A-G, if charging is barred"),
+    "v_0inh": assume(1.5, "as the DW01A-G, if charging is inhibited"),
 }
 _add("FS312F-G", _FS312F)
 
@@ -128,7 +128,7 @@ def _across_makers(name: str) -> Row:
     rows = [DW01.parts[maker].rows[name] for maker in _MAKERS]
     lows = [row.min for row in rows if row.min is not None]
     highs = [row.max for row in rows if row.max is not None]
-    # A side that one maker leaves open stays open.
+    # If one maker gives no limit, the combined row has none.
     low = min(lows) if len(lows) == len(rows) else None
     high = max(highs) if len(highs) == len(rows) else None
     return Row(low, _HM[name].typ, high, ACROSS_MAKERS, "assumed")
@@ -138,8 +138,8 @@ _UNKNOWN_MAKER = {
     **{name: _across_makers(name) for name in _HM if name not in FLAGS},
     "v_0cha": _HM["v_0cha"],
     "self_recovery": assume(True, "as all four makers say, though Pingjing says both"),
-    "zero_volt_barred": assume(False, "only Fortune's DW01A-G bars it"),
-    "v_0inh": assume(1.5, "as the DW01A-G, if charging is barred"),
+    "zero_volt_barred": assume(False, "only Fortune's DW01A-G inhibits it"),
+    "v_0inh": assume(1.5, "as the DW01A-G, if charging is inhibited"),
     "charge_overcurrent": assume(False, "only Pingjing's DW01 has it"),
     "t_choc": assume(10e-3, "as Pingjing's DW01, if it has a charge overcurrent", high=20e-3),
 }

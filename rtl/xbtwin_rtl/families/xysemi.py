@@ -9,7 +9,7 @@ _ASSUMED = {
     ),
     "r_vmd": Row(200e3, 300e3, 400e3, "as the XB8606AJ", "assumed"),
     "r_vms": Row(15e3, 25e3, 35e3, "as the XB8606AJ", "assumed"),
-    "v_cha": Row(-0.2, -0.12, -0.07, "its siblings' are −0.025 to −0.14 V", "assumed"),
+    "v_cha": Row(-0.2, -0.12, -0.07, "similar parts have −0.025 to −0.14 V", "assumed"),
     "v_0cha": Row(1.2, 1.2, 1.7, "as the DW01 and BQ2970", "assumed"),
     "v_low": Row(None, 1.8, None, "the upper bound in the note on 0 V charging", "assumed"),
     "v_min": Row(None, 1.0, None, "the XB6096 works at 1.5 V and may fail at 1 V", "assumed"),

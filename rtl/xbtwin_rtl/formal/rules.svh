@@ -6,10 +6,10 @@ localparam [2:0] ON = 0, OVERCURRENT = 1, SHORT_CIRCUIT = 2, ZERO_VOLT = 3, OVER
   WOKEN = 5, POWER_DOWN = 6, LOCKED = 7;
 
 wire tripped = discharge == OVERCURRENT || discharge == SHORT_CIRCUIT;
-wire flat = discharge == OVERDISCHARGE || discharge == WOKEN;
+wire overdischarged = discharge == OVERDISCHARGE || discharge == WOKEN;
 wire charger = vm_below_cha;
 wire both_on = charge_en && discharge_en;
-wire pulled_up = flat || discharge == POWER_DOWN || discharge == LOCKED;
+wire pulled_up = overdischarged || discharge == POWER_DOWN || discharge == LOCKED;
 
 // What the options change.
 wire overheats = thermal_trip && temp_above_trip;
@@ -53,14 +53,14 @@ wire d2 = !d9 && !d4 && short_due && current_above_short;
 wire d1 = !d9 && !d4 && !d2 && iov_due;
 wire d3 = !d9 && !d4 && release_due && rested;
 wire may_release = !d9 && !vdd_below_dl && (rested || discharge == LOCKED);
-wire awake = discharge == WOKEN || !sleep_needs_vm && flat && pack_awake;
-wire d7 = may_release && (flat && charger || awake && vdd_above_dr);
-wire d8 = may_release && self_recovery && (flat || discharge == POWER_DOWN) && vdd_above_dr;
+wire awake = discharge == WOKEN || !sleep_needs_vm && overdischarged && pack_awake;
+wire d7 = may_release && (overdischarged && charger || awake && vdd_above_dr);
+wire d8 = may_release && self_recovery && (overdischarged || discharge == POWER_DOWN) && vdd_above_dr;
 wire d10 = may_release && discharge == ZERO_VOLT && vdd_above_dr;
 wire d11 = may_release && discharge == LOCKED && !vm_above_iov;
 wire d10_back = !d9 && !d10 && discharge == ZERO_VOLT && !charger;
 wire d6 = !d9 && !d8 && discharge == POWER_DOWN && pack_awake;
-wire d5 = !d9 && !d7 && !d8 && flat && (vm_above_pd || !sleep_needs_vm) && !pack_awake;
+wire d5 = !d9 && !d7 && !d8 && overdischarged && (vm_above_pd || !sleep_needs_vm) && !pack_awake;
 
 // `started`: the core has had an edge, from any contents. `clocked`: an edge with known inputs.
 // `exact`: each delay has restarted since, as reset makes them do. `ruled`: it was exact before
@@ -135,7 +135,7 @@ always @(posedge clk) begin
     //: D12: Only an overcurrent releases under v_dl.
     no_release_when_flat: assert (!$past(vdd_below_dl) || was == ON || was_tripped ||
                                   discharge != ON);
-    //: T4: After a trip, a FET stays off for its least off-time. Only D9 ends one sooner.
+    //: T4: After a trip, a FET stays off for its minimum off-time. Only D9 ends one sooner.
     least_off: assert (!least_off_time ||
       (was == ON || was == LOCKED || discharge != ON || $past(off_age) + 1 >= t_off) &&
       (was_charge != C_OVERCHARGE || charge != C_ON || $past(off_cu_age) + 1 >= t_off_cu) &&
@@ -168,7 +168,7 @@ always @(posedge clk) begin
                          (running || exact && charge == C_ON && discharge == LOCKED));
     //: D9: 0 V charging never enables discharge.
     zero_volt_never_discharges: assert (!(discharge == ZERO_VOLT || $past(d9)) || !discharge_en);
-    //: C5: The bar turns the charge FET off, and nothing else does outside a trip, heat and reset.
+    //: C5: Apart from a trip, heat and reset, only charge inhibit turns the charge FET off.
     zero_volt_bar: assert (charge_en == (running && !hot && charge == C_ON && !was_barred));
     //: D2, T3: From any contents, a held short turns the FET off within the bound.
     short_bound: assert (!$past(short_age >= short_worst && armed && current_above_short) ||
@@ -188,7 +188,7 @@ always @(posedge clk) begin
     reset_opens_fets: assert (!$past(reset_pin) || !charge_en && !discharge_en);
     //: T3: One edge reaches a legal state. A code that is no state leads to locked.
     legal_state: assert (!no_state(charge) && (!no_state(was_charge) || discharge == LOCKED));
-    //: T1, T3: A FET is on exactly when its side is, outside heat, reset and the bar.
+    //: T1, T3: A FET is on exactly when its side is, apart from heat, reset and charge inhibit.
     fets_follow_state: assert ((charge_en == (running && !hot && charge == C_ON) ||
                                 zero_volt_barred && !charge_en) &&
                                discharge_en == (running && !hot && discharge == ON));
@@ -209,7 +209,7 @@ always @(posedge clk) begin
     {pull_up, pull_down, power_down} == {pulled_up, tripped, discharge == POWER_DOWN});
   //: T1, T3: The state reported is the first of reset, heat, discharge side, charge side.
   reported_state: assert (state == (
-    !running ? 11 : hot ? 10 : flat ? 4 : discharge != ON ? discharge :
+    !running ? 11 : hot ? 10 : overdischarged ? 4 : discharge != ON ? discharge :
     charge == C_OVERCHARGE ? 8 : charge == C_OVERCURRENT && charge_overcurrent ? 9 : 0));
   //: C2, C4, D3, D7, D8, D10, D11: No dead end: calm leads to normal, or to waiting for a charger.
   no_dead_end: assert (!settled[1] || both_on ||

@@ -37,7 +37,7 @@ def wrong_delays(part: Part, clock: float, cycles: Mapping[str, int]) -> Iterato
         row = part.rows[name]
         # With external FETs, VM is still high when the FET turns on again. That is no new short.
         fewest = _LAG + 1 if name == "t_short" and part.external else 1
-        # An input changes at any time between two edges. A least off-time starts on an edge.
+        # An input changes at any time between two edges. A minimum off-time starts on an edge.
         lag = (0, 0) if name.startswith("t_off") else (_LAG - 1, _LAG)
         if not _is_best(count, row, clock, fewest, lag):
             took, typical = (format_si(each or 0, "s") for each in (count / clock, row.typ))

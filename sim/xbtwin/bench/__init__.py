@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from .bench import Bench, conformance_tests
     from .runner import Report, conform
     from .suite.check import check
-    from .suite.story import Story as Steps
-    from .suite.story import charger, load
+    from .suite.steps import Steps, charger, load
 
 __all__ = [
     "Bench",
@@ -37,9 +36,9 @@ _HOMES = {
     "Report": "runner:Report",
     "conform": "runner:conform",
     "check": "suite.check:check",
-    "Steps": "suite.story:Story",
-    "charger": "suite.story:charger",
-    "load": "suite.story:load",
+    "Steps": "suite.steps:Steps",
+    "charger": "suite.steps:charger",
+    "load": "suite.steps:load",
 }
 
 

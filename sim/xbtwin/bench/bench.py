@@ -93,8 +93,8 @@ def _as_test(check: Check, part: Part, binding: Binding) -> Any:
         bench = Bench(dut, binding)
         if not check.can_run(bench._pins.ports):
             pytest.skip(check.why_skipped)
-        story = check.story(part, binding)
-        judge(story, await bench.trace(story.scenario()), bench._pins.mask)
+        steps = check.steps(part, binding)
+        judge(steps, await bench.trace(steps.scenario()), bench._pins.mask)
 
     test.__doc__ = check.claim
     return cocotb.test(name=check.name)(test)

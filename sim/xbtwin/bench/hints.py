@@ -10,7 +10,7 @@ from ..hdlsim.pins import NOT_A_LEVEL
 from ..units import parse_quantity
 from .runner import Outcome, Report
 from .suite.judge import STUCK_IN_RESET
-from .suite.story import CYCLE
+from .suite.steps import CYCLE
 
 _MISTIMED = re.compile(r"but came (.+) (early|late)$")
 #: The share of the failures that must agree. A test that has gone wrong can fail in other ways.

@@ -42,9 +42,9 @@ def select_checks(
 
 
 def _rehearse(check: Check, part: Part, binding: Binding) -> None:
-    story = check.story(part, binding)
-    story.scenario()
-    for change in story.changes:
+    steps = check.steps(part, binding)
+    steps.scenario()
+    for change in steps.changes:
         for state in {change.sides.charge, change.sides.discharge}.difference(STATES):
             raise InputError(f"{check.name}: unknown state {state!r}. {suggest(state, STATES)}")
 
@@ -61,13 +61,13 @@ def _read_checks(path: Path) -> list[Check]:
     for check in checks:
         if not all(re.fullmatch("[A-Z][A-Z0-9_]*", str(rule)) for rule in check.rules):
             raise InputError(
-                f"{path}: {check.tell.__name__}: write each rule in capital letters and digits, "
+                f"{path}: {check.script.__name__}: write each rule in capital letters and digits, "
                 'as in @check("D1") or @check("REQ7").'
             )
         if check.name in taken:
             raise InputError(f"{path}: there is already a test {check.name}. Rename the function.")
         taken.add(check.name)
-        check.tell.__doc__ = check.tell.__doc__ or check.tell.__name__.replace("_", " ")
+        check.script.__doc__ = check.script.__doc__ or check.script.__name__.replace("_", " ")
     return checks
 
 

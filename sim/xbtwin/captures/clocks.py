@@ -11,7 +11,7 @@ from xbtwin_rtl.errors import InputError
 from .headings import SECOND, Heading, Unit, find_unit, quoted
 from .layout import Layout
 from .notes import Notes
-from .options import Ambiguous, CaptureOptions, spell
+from .options import Ambiguous, CaptureOptions, usage
 from .rows import Floats, Lines, number_field, read_rows
 from .settings import stated_rate
 from .stamps import STAMP_HEADING
@@ -22,7 +22,7 @@ _CUMULATIVE = re.compile(r"test|total|cumulative|elapsed")
 _PARTIAL = re.compile(r"step|cycle|delta|interval|period|^dt$")
 _FRACTION = re.compile(r"\b(frac|fraction|fractional|sub ?sec\w*)\b")
 _UNITS = [unit for word in ("s", "ms", "us", "ns", "min", "h", "d") if (unit := find_unit(word))]
-# Ranks, best first.
+# Priorities, best first.
 _TOTAL, _NUMBERS, _NAMED, _WALL_CLOCK, _UNNAMED, _PER_STEP = range(6)
 _MOST_TRIED = 6
 
@@ -86,15 +86,15 @@ def choose_time(table: Table, options: CaptureOptions, notes: Notes) -> Clock | 
 
 def _no_time(table: Table) -> Ambiguous:
     layout = table.layout
-    mend = "Give the rate of the rows with sample_rate (--sample-rate), in Hz"
+    fix = "Give the rate of the rows with sample_rate (--sample-rate), in Hz"
     for column in layout.headings:
         plain = [float(cell) for cell in layout.cells(column) if re.fullmatch(r"-?\d+\.?\d*", cell)]
         if not column.quantity and plain[1:] and (np.diff(plain) > 0).all():
-            option = spell("time_column", column.position + 1)
-            mend += f", or if {column} is a time, name it with {option}"
+            option = usage("time_column", column.position + 1)
+            fix += f", or if {column} is a time, name it with {option}"
             break
     return Ambiguous(
-        f"{table.name} has no time column: {layout.headings[0]} is not named as a time.", f"{mend}."
+        f"{table.name} has no time column: {layout.headings[0]} is not named as a time.", f"{fix}."
     )
 
 
@@ -240,7 +240,7 @@ def _with_unit(table: Table, trial: _Trial, others: list[_Trial]) -> _Trial:
             raise Ambiguous(
                 f"{table.name}: {trial.clock.column} has no unit, and {other.clock.column} shows "
                 "that it is not seconds.",
-                f"Give the unit, such as {spell('time_unit', fitting[0].symbol)}.",
+                f"Give the unit, such as {usage('time_unit', fitting[0].symbol)}.",
             )
     return trial
 
@@ -248,7 +248,7 @@ def _with_unit(table: Table, trial: _Trial, others: list[_Trial]) -> _Trial:
 def _finest(
     table: Table, best: _Trial, others: list[_Trial], options: CaptureOptions, notes: Notes
 ) -> Clock:
-    def rank(trial: _Trial) -> int:
+    def priority(trial: _Trial) -> int:
         return _rank(table.layout, trial.clock.column)
 
     best = first = _with_unit(table, best, others)
@@ -258,23 +258,23 @@ def _finest(
         if column in best.clock.parts or _FRACTION.search(column.name) or not np.ptp(other.time):
             continue
         other = _with_unit(table, other, [best]) if not best.repeats else other
-        if best.falls and not other.falls and rank(other) < _PER_STEP:
+        if best.falls and not other.falls and priority(other) < _PER_STEP:
             if not options.drop_backward and _restarts(best, other):
                 best, reason = other, "runs backwards"
         elif other.falls or not _agree(best, other):
-            rivals += [column] * (rank(other) == rank(first) and not other.falls)
+            rivals += [column] * (priority(other) == priority(first) and not other.falls)
         elif other.repeats < best.repeats:
             best, reason = other, "is coarser"
         elif other.repeats > best.repeats or other.unitless or column.text == STAMP_HEADING:
             continue
-        elif best.clock.column.text == STAMP_HEADING and rank(other) < _PER_STEP:
+        elif best.clock.column.text == STAMP_HEADING and priority(other) < _PER_STEP:
             best, reason = other, "only says when each line arrived"
         elif 5 * other.resolution < best.resolution and not best.even:
             best, reason = other, "is coarser"
     if reason:
         notes.say(f"The time in {first.clock.column} {reason}, so it is not used.")
     if rivals:
-        option = spell("time_column", rivals[0].text or rivals[0].position + 1)
+        option = usage("time_column", rivals[0].text or rivals[0].position + 1)
         notes.warn(f"The time could also be {listed(rivals, 'or')}: choose with {option}.")
     return best.clock
 

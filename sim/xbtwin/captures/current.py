@@ -10,7 +10,7 @@ from .clocks import time_columns
 from .headings import Heading, Quantity
 from .layout import Layout
 from .notes import Notes
-from .options import Ambiguous, CaptureOptions, spell
+from .options import Ambiguous, CaptureOptions, usage
 from .settings import COUNTER, SETTING
 from .table import Table, listed
 
@@ -63,11 +63,11 @@ def choose_load(table: Table, time: Heading | None, options: CaptureOptions) -> 
             "Export the current too, or name its column with column (--column)."
         )
     named = found[0].text and sum(h.text == found[0].text for h in layout.headings) == 1
-    mend = f"Choose one with {spell('column', found[0].text if named else found[0].position + 1)}"
+    fix = f"Choose one with {usage('column', found[0].text if named else found[0].position + 1)}"
     if options.scale is None and not any(h.quantity in ("current", "power") for h in found):
-        mend += ", and give the amperes for each volt or unit with scale (--scale)"
+        fix += ", and give the amperes for each volt or unit with scale (--scale)"
     what = "power" if found == powers else "current"
-    raise Ambiguous(f"{table.name}: the {what} could be {listed(found, 'or')}.", f"{mend}.")
+    raise Ambiguous(f"{table.name}: the {what} could be {listed(found, 'or')}.", f"{fix}.")
 
 
 def is_power(column: Heading, options: CaptureOptions) -> bool:
@@ -81,7 +81,7 @@ def watts_per_unit(table: Table, column: Heading, scale: float | None, notes: No
     if unit is None and scale is None:
         raise Ambiguous(
             f"{table.name}: {column} is a power, not a current, and has no unit.",
-            f"Set {spell('power_scale', 1)} for watts, or {spell('power_scale', 0.001)} for "
+            f"Set {usage('power_scale', 1)} for watts, or {usage('power_scale', 0.001)} for "
             "milliwatts.",
         )
     size = f"in {column.unit_words}" if unit else f"at {scale:g} W per unit"
@@ -104,7 +104,7 @@ def amperes_per_unit(table: Table, column: Heading, scale: float | None, notes: 
         if scale is None:
             raise Ambiguous(
                 f"{table.name}: {column} is in volts, not amperes.",
-                f"Give the amperes per volt: {spell('scale', 10)} for a 0.1 Ω shunt.",
+                f"Give the amperes per volt: {usage('scale', 10)} for a 0.1 Ω shunt.",
             )
         notes.say(f"{said}, in {column.unit_words}, at {scale:g} A per volt.")
         return unit.size * scale
@@ -113,7 +113,7 @@ def amperes_per_unit(table: Table, column: Heading, scale: float | None, notes: 
             _check_division(table, column, scale, notes)
         notes.say(f"{said}, at {scale:g} A per unit.")
         return scale
-    milliamperes = f"{spell('scale', 0.001)} for milliamperes"
+    milliamperes = f"{usage('scale', 0.001)} for milliamperes"
     if not unit and not column.odd_unit and (source := _writes_amperes(table.layout, column)):
         notes.warn(f"{said}, which has no unit: read as A, as {source}. Else set {milliamperes}.")
         return 1.0
@@ -123,7 +123,7 @@ def amperes_per_unit(table: Table, column: Heading, scale: float | None, notes: 
         raise InputError(f"{problem} Choose the current's column, or export the current too.")
     if column.named == "voltage" or re.search(r"(?i)adc|raw|count", column.text):
         raise Ambiguous(problem, "Give the amperes for each unit of it with scale (--scale).")
-    raise Ambiguous(problem, f"Set {spell('scale', 1)} for amperes, or {milliamperes}.")
+    raise Ambiguous(problem, f"Set {usage('scale', 1)} for amperes, or {milliamperes}.")
 
 
 def _check_division(table: Table, column: Heading, scale: float, notes: Notes) -> None:

@@ -55,7 +55,7 @@ class CaptureOptions:
             raise InputError(f'decimal is "{self.decimal}". Give "." or ",".')
 
 
-def spell(option: str, value: str | float | bool) -> str:
+def usage(option: str, value: str | float | bool) -> str:
     """An option as a scenario and as the command line write it, for messages."""
     flag = option.replace("_", "-")
     if isinstance(value, bool):
@@ -67,6 +67,6 @@ def spell(option: str, value: str | float | bool) -> str:
 class Ambiguous(InputError):
     """The file leaves something open that a reading option settles."""
 
-    def __init__(self, problem: str, mend: str = "") -> None:
-        super().__init__(f"{problem} {mend}".rstrip())
+    def __init__(self, problem: str, fix: str = "") -> None:
+        super().__init__(f"{problem} {fix}".rstrip())
         self.problem = problem

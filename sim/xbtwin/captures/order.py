@@ -7,7 +7,7 @@ from xbtwin_rtl.errors import InputError
 from xbtwin_rtl.notation import format_si
 
 from .notes import Notes, count
-from .options import Ambiguous, CaptureOptions, spell
+from .options import Ambiguous, CaptureOptions, usage
 from .rows import Floats, Lines
 
 Mask = NDArray[np.bool_]
@@ -49,7 +49,7 @@ def forward_rows(
     if stray.any():
         notes.warn(
             f"Dropped {_rows(lines[stray])}: time runs backwards there."
-            + ("" if options.drop_backward else f" To refuse, set {spell('drop_backward', False)}.")
+            + ("" if options.drop_backward else f" To refuse, set {usage('drop_backward', False)}.")
         )
     return keep, stray
 
@@ -66,7 +66,7 @@ def _one_run(name: str, lines: Lines, time: Floats, keep: Mask, options: Capture
     if options.run is None and len(restarts) and len(restarts) == len(falls):
         raise Ambiguous(
             f"{name} holds {len(bounds) - 1} runs: time starts again at line {lines[falls[0]]}.",
-            f"Choose one with {spell('run', 1)}. If this is a time for each step, name the "
+            f"Choose one with {usage('run', 1)}. If this is a time for each step, name the "
             "cumulative one with time_column (--time-column); if it is no time at all, give "
             "sample_rate (--sample-rate).",
         )
@@ -85,7 +85,7 @@ def _one_run(name: str, lines: Lines, time: Floats, keep: Mask, options: Capture
         raise Ambiguous(
             f"{name}, line {lines[at]}: time runs backwards, from {time[at - 1]:.12g} s to "
             f"{time[at]:.12g} s.",
-            f"Drop such rows with {spell('drop_backward', True)}. If the column is not the time, "
+            f"Drop such rows with {usage('drop_backward', True)}. If the column is not the time, "
             "give time_column (--time-column) or sample_rate (--sample-rate).",
         )
     return keep
@@ -137,7 +137,7 @@ def _rate_option(time: Floats) -> str:
     if not len(between) or np.median(between) < between.mean() / 2:
         return "sample_rate (--sample-rate)"
     rate = (ticks[-1] - ticks[0]) / (time[ticks[-1] + 1] - time[ticks[0] + 1])
-    return spell("sample_rate", format_si(float(rate), "Hz"))
+    return usage("sample_rate", format_si(float(rate), "Hz"))
 
 
 def note_gaps(lines: Lines, time: Floats, notes: Notes) -> None:

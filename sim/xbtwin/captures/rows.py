@@ -17,7 +17,7 @@ from xbtwin_rtl.errors import InputError
 from .headings import Heading, parse_heading, quoted
 from .layout import COMMENT, RULE, Layout, split_names
 from .notes import Notes, count
-from .options import Ambiguous, spell
+from .options import Ambiguous, usage
 from .stamps import split_stamps
 from .table import Table, check_length, occurrences
 from .values import MISSING, decimal_marks, numbers, unit_sizes
@@ -269,6 +269,6 @@ def _checked(table: Table, field: Field, cells: pl.DataFrame, values: pl.Series)
     if re.fullmatch(r"[-+]?\d{1,3}[.,]\d{3}", cell):
         raise Ambiguous(
             f"{where} could have a decimal mark or a thousands mark.",
-            f"Name the decimal mark with {spell('decimal', ',')} or {spell('decimal', '.')}.",
+            f"Name the decimal mark with {usage('decimal', ',')} or {usage('decimal', '.')}.",
         )
     raise InputError(f"{where} is not {field.expected}. Correct the cell, or delete the line.")

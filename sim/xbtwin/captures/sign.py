@@ -11,7 +11,7 @@ from .current import columns_of
 from .headings import SUPPLY, Heading, fold
 from .layout import Layout
 from .notes import Notes
-from .options import Ambiguous, spell
+from .options import Ambiguous, usage
 from .response import charging_rows, voltage_response
 from .rows import Field, Floats, number_field
 from .table import Table
@@ -162,7 +162,7 @@ def sign_from_voltage(
         load[:] = np.where(charging, -1, 1) * np.abs(load)
         notes.warn(
             f"The current has no sign in the file. It is taken as charge wherever {column} rises "
-            f"as the current starts. To keep the file's sign, set {spell('invert', False)}."
+            f"as the current starts. To keep the file's sign, set {usage('invert', False)}."
         )
         return True
     never_negative = current.min() >= -floor
@@ -176,7 +176,7 @@ def sign_from_voltage(
     if flipped and never_negative and not cycler:
         notes.warn(
             f"{sentence} The whole capture then charges the cell. If it is a load, set "
-            f"{spell('invert', False)}."
+            f"{usage('invert', False)}."
         )
     else:
         notes.say(sentence)
@@ -190,13 +190,13 @@ def sign_from_habit(marks: int, time: Floats, load: Floats, notes: Notes) -> Non
         # A log that never discharges may just have no sign.
         (notes.say if load.min() < 0 else notes.warn)(
             "This is a cycler's log, in which discharge is negative: the sign is inverted. To "
-            f"keep it, set {spell('invert', False)}."
+            f"keep it, set {usage('invert', False)}."
         )
         load *= -1
     elif negative:
         notes.warn(
             "Positive is taken as discharge, so on balance this capture charges the cell. If "
-            f"discharge is negative in the file, set {spell('invert', True)}."
+            f"discharge is negative in the file, set {usage('invert', True)}."
         )
     else:
         notes.say("The sign is kept: positive is discharge.")

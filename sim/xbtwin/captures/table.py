@@ -17,7 +17,7 @@ from .binary import open_binary
 from .headings import Heading, Quantity, fold, quoted
 from .labelled import open_labelled
 from .layout import HEAD_LINES, Layout, find_layout
-from .options import Ambiguous, spell
+from .options import Ambiguous, usage
 from .settings import with_stated_units
 from .source import Frames, Source
 from .spice import open_print
@@ -190,7 +190,7 @@ def _open_sheet(path: str | PathLike[str], wanted: str | int | None, holding: Qu
     if len(names) > 1:
         raise Ambiguous(
             f"{path} has tables on several sheets: {', '.join(map(quoted, names))}.",
-            f"Choose one with {spell('sheet', names[0])}.",
+            f"Choose one with {usage('sheet', names[0])}.",
         )
     name, text = f"{path}, sheet {quoted(names[0])}", sheets[names[0]]
     return Table(

@@ -14,7 +14,7 @@ from xbtwin_rtl.errors import InputError
 from .headings import SECOND, Heading, Unit, quoted
 from .layout import Layout
 from .notes import Notes
-from .options import Ambiguous, CaptureOptions, spell
+from .options import Ambiguous, CaptureOptions, usage
 from .rows import Field, Floats, Lines, number_field, read_rows
 from .table import Table, listed
 from .values import clock_times, date_format, dates, kind_of
@@ -88,16 +88,16 @@ def _numeric_unit(table: Table, column: Heading, notes: Notes) -> Unit:
     serial = "date" in column.name or re.match(r"(3[6-9]|[45]\d)\d{3}\b", cells[0])
     digits = len(re.split(r"\D", cells[0])[0])
     likely = "d" if serial else "ns" if digits > 18 else "us" if digits > 15 else "ms"
-    mend = spell("time_unit", "min" if column.odd_unit == "m" else likely)
+    fix = usage("time_unit", "min" if column.odd_unit == "m" else likely)
     # A microcontroller that prints a whole number is counting milliseconds more often than not.
     counted = (table.frames or table.stamp) and all(map(str.isdecimal, cells))
     if column.unit or column.odd_unit or serial or digits >= 12 or (counted and digits != 10):
         raise Ambiguous(
             f"{table.name}: {column} starts at {quoted(cells[0])}, in no known unit of time.",
-            f"Give the unit, such as {mend}.",
+            f"Give the unit, such as {fix}.",
         )
     notes.warn(
-        f"Time is {column}, which has no unit: read as seconds. If not, set {mend}, or "
+        f"Time is {column}, which has no unit: read as seconds. If not, set {fix}, or "
         "sample_rate if it counts rows."
     )
     return SECOND
@@ -110,7 +110,7 @@ def _clock_field(table: Table, column: Heading) -> Field:
         raise Ambiguous(
             f"{table.name}, {column}: {quoted(first)} could be hours and minutes, or minutes and "
             "seconds.",
-            f"Name its first field with {spell('time_unit', 'h')} or {spell('time_unit', 'min')}.",
+            f"Name its first field with {usage('time_unit', 'h')} or {usage('time_unit', 'min')}.",
         )
     return Field(column, partial(clock_times, lead=lead), "a clock time")
 
@@ -155,7 +155,7 @@ def _read_dated(
             raise Ambiguous(
                 f"{table.name}, {column}: dates such as {quoted(first)} could have the day or the "
                 "month first.",
-                f"Say which with {spell('day_first', True)} or {spell('day_first', False)}.",
+                f"Say which with {usage('day_first', True)} or {usage('day_first', False)}.",
             )
     return lines, times[0] + values.pop(0) if clock else times[0], values
 

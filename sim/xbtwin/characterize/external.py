@@ -4,7 +4,7 @@ from typing import Any
 
 from xbtwin_rtl.notation import format_si
 
-from .bench import NoEffect, NoReading, bisect
+from .instruments import NoEffect, NoReading, bisect
 from .procedures import RAMP, STEP, WAIT, Procedures, Reading, ramp, volts
 
 #: A supply on which the logic runs, and a charger starts 0 V charging.
@@ -54,7 +54,7 @@ class AllProcedures(Procedures):
         # The capacitor keeps the chip awake, and makes the charger a slow ramp.
         charger = {"voltage": vdd + 3, "current": 1e-4, "on": 3 * WAIT}
         record = self._apply(dip, RAMP, load=[{"capacitance": 0.01, "esr": 100}], charger=[charger])
-        return record.closed("discharge").vm, f"VDD = {volts(vdd)}, VM falling in overdischarge"
+        return record.turned_on("discharge").vm, f"VDD = {volts(vdd)}, VM falling in overdischarge"
 
     def _start_of_zero_volt_charge(self) -> Reading:
         def pull_up_is_off(depth: float) -> bool:
@@ -72,7 +72,7 @@ class AllProcedures(Procedures):
         supply = [(WAIT, self._high), *ramp(self._sheet["v_dr"] + 0.05, self._normal)]
         charger = {"voltage": self._normal, "current": 1e-3}
         record = self._apply(supply, WAIT + RAMP, charger=[charger])
-        return record.closed("charge").vm, "VM rising in overcharge, VDD under v_cl"
+        return record.turned_on("charge").vm, "VM rising in overcharge, VDD under v_cl"
 
     def v_rlv_vdd(self) -> Reading:
         pins, condition = self._release("v_rlv_vdd")
@@ -83,12 +83,12 @@ class AllProcedures(Procedures):
         pins, condition = self._pulled_down(vdd, vdd - 0.5)
         return pins.current, condition
 
-    # Charging a flat cell.
+    # Charging an empty cell.
 
     def v_0inh(self) -> Reading:
         charger = {"voltage": 4.2, "current": 1e-3}
         record = self._apply(ramp(0.0, self._sheet["v_dl"]), WAIT + RAMP, charger=[charger])
-        return record.closed("charge").vdd, "VDD rising from 0 V, pack at 4.2 V"
+        return record.turned_on("charge").vdd, "VDD rising from 0 V, pack at 4.2 V"
 
     def v_0cha(self) -> Reading:
         charger = {"voltage": 4.2, "current": 1e-3}
@@ -98,16 +98,16 @@ class AllProcedures(Procedures):
     def short_masked(self) -> Reading:
         load = {"current": 2 * self._sheet["i_short"], "on": WAIT}
         record = self._apply(self._high, 2 * WAIT, load=[load])
-        record.opened("charge")
+        record.turned_off("charge")
         return record.last.discharge_on, f"VDD = {volts(self._high)}, a short in overcharge"
 
-    # Least off-times: the cause of the trip leaves at once, and a bridge takes VM to 0 V.
+    # Minimum off-times: the cause of the trip leaves at once, and a bridge takes VM to 0 V.
 
     def _off_time(self, fet: str, supply: object, leaves: float, **attached: Any) -> Reading:
         record = self._apply(supply, WAIT, bypass=[{"on": leaves}], **attached)
-        off = record.opened(fet).time
+        off = record.turned_off(fet).time
         condition = f"cause removed {format_si(leaves - off, 's', 2)} after the trip"
-        return record.closed(fet).time - off, condition
+        return record.turned_on(fet).time - off, condition
 
     def t_off(self) -> Reading:
         leaves = STEP + 2 * self.t_short()[0]

@@ -13,7 +13,7 @@ from xbtwin_rtl.parameters import SHORT_SPAN, WAKE_LEVEL
 from xbtwin_rtl.part import Corner, Part
 from xbtwin_rtl.rows import ACROSS_MAKERS
 
-from .bench import Bench, NoReading, Pins, Record, least_to_open
+from .instruments import Instruments, NoReading, Pins, Record, least_to_trip
 
 Reading = tuple[float, str]
 
@@ -27,7 +27,7 @@ RAMP = 1e6
 COLD, HOT = -60.0, 300.0
 
 
-def tabled(part: Part, name: str, corner: Corner) -> float:
+def specified(part: Part, name: str, corner: Corner) -> float:
     """The table's figure in that corner's column, or else its typical one."""
     row = part.rows[name]
     limit = getattr(row, corner) if row.source == "datasheet" or row.note == ACROSS_MAKERS else None
@@ -47,9 +47,9 @@ def ramp(*levels: float, start: float = WAIT) -> list[tuple[float, float]]:
 class Procedures:
     """Each public method measures the row of its name."""
 
-    def __init__(self, bench: Bench, part: Part, corner: Corner) -> None:
-        self._apply, self._rows = bench.apply, part.rows
-        self._sheet = sheet = {name: tabled(part, name, corner) for name in part.rows}
+    def __init__(self, instruments: Instruments, part: Part, corner: Corner) -> None:
+        self._apply, self._rows = instruments.apply, part.rows
+        self._sheet = sheet = {name: specified(part, name, corner) for name in part.rows}
         if "v_dl_hys" in sheet:
             sheet["v_dr"] = sheet["v_dl"] + sheet["v_dl_hys"]
         self._has = options_of(sheet)
@@ -72,20 +72,20 @@ class Procedures:
         return self._apply(ramp(self._normal, self._high, self._sheet["v_dr"]), WAIT + 2 * RAMP)
 
     def v_cu(self) -> Reading:
-        return self._overcharge().opened("charge").vdd, "VDD rising"
+        return self._overcharge().turned_off("charge").vdd, "VDD rising"
 
     def v_cl(self) -> Reading:
-        return self._overcharge().closed("charge").vdd, "VDD falling, no load"
+        return self._overcharge().turned_on("charge").vdd, "VDD falling, no load"
 
     def _overdischarge(self) -> Record:
         return self._apply(ramp(self._normal, self._low, self._normal), WAIT + 2 * RAMP)
 
     def v_dl(self) -> Reading:
-        return self._overdischarge().opened("discharge").vdd, "VDD falling"
+        return self._overdischarge().turned_off("discharge").vdd, "VDD falling"
 
     def self_recovery(self) -> Reading:
         record = self._overdischarge()
-        record.opened("discharge")
+        record.turned_off("discharge")
         condition = f"VDD from {volts(self._low)} to {volts(self._normal)}, no charger"
         return record.last.discharge_on, condition
 
@@ -93,7 +93,7 @@ class Procedures:
         # Enough to wake the chip, but not to pull VM negative, which would release it at v_dl.
         wake = {"voltage": WAKE_LEVEL + 0.1, "current": 1e-3, "on": WAIT}
         release = self._apply(ramp(self._low, self._normal, start=2 * WAIT), RAMP, charger=[wake])
-        return release.closed("discharge").vdd, f"VDD rising, pack at {volts(WAKE_LEVEL + 0.1)}"
+        return release.turned_on("discharge").vdd, f"VDD rising, pack at {volts(WAKE_LEVEL + 0.1)}"
 
     # Current thresholds: bisection with single pulses, each on a cold chip.
 
@@ -107,7 +107,7 @@ class Procedures:
 
     def _search(self, vdd: float, amps: float, width: float) -> tuple[Pins, str]:
         fet, sign = ("discharge", 1) if amps > 0 else ("charge", -1)
-        pins = least_to_open(fet, lambda size: self._pulse(vdd, sign * size, width), abs(amps))
+        pins = least_to_trip(fet, lambda size: self._pulse(vdd, sign * size, width), abs(amps))
         return pins, f"VDD = {volts(vdd)}, {format_si(width, 's', 3)} pulses"
 
     def _overcurrent(self, name: str) -> tuple[Pins, str]:
@@ -158,7 +158,7 @@ class Procedures:
     def _release(self, name: str) -> tuple[Pins, str]:
         # The pull-down charges this capacitor, so VM and the load current sink over minutes.
         vdd, fading = self._vdd(name), {"capacitance": 0.01, "esr": 100}
-        pins = self._apply(vdd, RAMP, load=[self._trip(), fading]).closed("discharge")
+        pins = self._apply(vdd, RAMP, load=[self._trip(), fading]).turned_on("discharge")
         return pins, f"VDD = {volts(vdd)}, load fading after a short"
 
     def i_rov1(self) -> Reading:
@@ -210,7 +210,7 @@ class Procedures:
             stop = {"voltage": vdd - vm, "current": 0.1, "on": since}
             loads = [trip, {"current": 0.01}]
             record = self._apply(supply, since + hold, load=loads, charger=[stop])
-            record.opened("discharge")
+            record.turned_off("discharge")
             if record.turned("discharge", True) is None:
                 condition = f"VDD = {volts(vdd)}, VM = {volts(vm)}, just after a short"
                 return record.last, condition
@@ -229,7 +229,7 @@ class Procedures:
 
     def _voltage_step(self, fet: str, vdd: float) -> Reading:
         record = self._apply([(STEP, self._normal), (STEP, vdd)], WAIT)
-        return record.opened(fet).time - STEP, f"VDD {volts(self._normal)} to {volts(vdd)}"
+        return record.turned_off(fet).time - STEP, f"VDD {volts(self._normal)} to {volts(vdd)}"
 
     def t_cu(self) -> Reading:
         return self._voltage_step("charge", self._high)
@@ -240,10 +240,10 @@ class Procedures:
     def _current_step(self, name: str, amps: float) -> Reading:
         vdd = self._vdd(name)
         record = self._pulse(vdd, amps, 10 * self._sheet[name])
-        opened = record.opened("discharge" if amps > 0 else "charge")
-        if not (opened.charge_on or opened.discharge_on):
+        trip = record.turned_off("discharge" if amps > 0 else "charge")
+        if not (trip.charge_on or trip.discharge_on):
             raise NoReading("the test pulse overheated the switch")
-        return opened.time - STEP, f"VDD = {volts(vdd)}, step to {format_si(abs(amps), 'A', 3)}"
+        return trip.time - STEP, f"VDD = {volts(vdd)}, step to {format_si(abs(amps), 'A', 3)}"
 
     def t_iov(self) -> Reading:
         return self._current_step("t_iov", 1.2 * self.i_iov1()[0])
@@ -258,7 +258,7 @@ class Procedures:
         vdd, trip = self._vdd("t_release"), self._trip()
         record = self._apply(vdd, WAIT, load=[trip], bypass=[{"on": trip["off"]}])
         condition = f"VDD = {volts(vdd)}, VM to 0 V after a short"
-        return record.closed("discharge").time - trip["off"], condition
+        return record.turned_on("discharge").time - trip["off"], condition
 
     # Temperatures: the oven, so slow that the junction follows it.
 
@@ -268,15 +268,15 @@ class Procedures:
         return self._apply(self._normal, duration, ambient=ambient, load=[{"current": amps}])
 
     def temp_trip(self) -> Reading:
-        return _air(self._oven().opened("discharge")), "ambient rising, no load"
+        return _air(self._oven().turned_off("discharge")), "ambient rising, no load"
 
     def temp_release(self) -> Reading:
-        return _air(self._oven().closed("discharge")), "ambient falling, no load"
+        return _air(self._oven().turned_on("discharge")), "ambient falling, no load"
 
     def theta_ja(self) -> Reading:
         # The junction cannot be probed, but a loss of 20 mW at most makes it trip in cooler air.
         amps = min(self._sheet["i_iov1"] / 2, math.sqrt(0.02 / self._sheet["r_on"]))
-        trip = self._oven(amps).opened("discharge")
+        trip = self._oven(amps).turned_off("discharge")
         watts = trip.vm * trip.current
         condition = f"fall in the tripping ambient at {format_si(watts, 'W', 3)}"
         return (self.temp_trip()[0] - _air(trip)) / watts, condition

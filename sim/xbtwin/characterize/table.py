@@ -15,9 +15,9 @@ from xbtwin_rtl.rows import ACROSS_MAKERS
 from ..engines import Engine, open_engine
 from ..progress import announce, listening
 from ..scenario.partfile import find_part
-from .bench import Bench, NoEffect, NoReading
 from .external import AllProcedures
-from .procedures import tabled
+from .instruments import Instruments, NoEffect, NoReading
+from .procedures import specified
 
 #: How close a measurement must be, by unit; the rest must be within `_SHARE`. A delay must be
 #: under one clock out, so that a timer that is off by one fails.
@@ -34,7 +34,7 @@ class Measurement:
     min: float | None
     typ: float | None
     max: float | None
-    #: The tabled figure for the corner that was measured.
+    #: The specified figure for the corner that was measured.
     expected: float
     #: None if the chip did not respond; `condition` then says how.
     measured: float | None
@@ -58,7 +58,7 @@ def characterize(
         raise InputError(f"unknown corner {corner!r}. {suggest(corner, get_args(Corner))}")
     part = find_part(part) if isinstance(part, str) else part
     if isinstance(engine, Engine):
-        return list(_measure(part, corner, Bench(part, corner, override or {}, engine)))
+        return list(_measure(part, corner, Instruments(part, corner, override or {}, engine)))
     with open_engine(engine) as opened:
         return characterize(part, corner, engine=opened, override=override)
 
@@ -74,8 +74,8 @@ def _is_specified(part: Part, name: str) -> bool:
     return row.source == "datasheet" or row.note == ACROSS_MAKERS or one_limit
 
 
-def _measure(part: Part, corner: Corner, bench: Bench) -> Iterator[Measurement]:
-    procedures, log = AllProcedures(bench, part, corner), logging.getLogger("xbtwin")
+def _measure(part: Part, corner: Corner, instruments: Instruments) -> Iterator[Measurement]:
+    procedures, log = AllProcedures(instruments, part, corner), logging.getLogger("xbtwin")
     rows = {name: row for name, row in part.rows.items() if _is_specified(part, name)}
     for done, (name, row) in enumerate(rows.items()):
         if not hasattr(procedures, name):
@@ -90,7 +90,7 @@ def _measure(part: Part, corner: Corner, bench: Bench) -> Iterator[Measurement]:
             continue
         except NoReading as failure:
             measured, condition = None, str(failure)
-        expected = tabled(part, name, corner)
+        expected = specified(part, name, corner)
         allowed = _ACCURACY.get(PARAMETERS[name].unit, _SHARE * abs(expected) + 1e-12)
         ok = measured is not None and bool(abs(measured - expected) <= allowed)
         yield Measurement(part.name, name, *row[:3], expected, measured, ok, condition)

@@ -44,7 +44,7 @@ class _Version(argparse.Action):
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="xbtwin",
-        description="A digital twin of XySemi's one-cell Li-ion protection ICs.",
+        description="A digital twin of one-cell Li-ion protection ICs.",
         epilog="Start with: xbtwin init inrush && xbtwin run inrush.toml. Exit status: 0 done (a "
         "trip is a result), 1 an expectation, proof or limit failed, 2 bad input or no tool.",
     )

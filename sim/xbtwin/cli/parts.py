@@ -123,7 +123,7 @@ def _passes(part: Part, args: argparse.Namespace) -> Iterator[bool]:
     if args.self_recovery is not None:
         yield options["self_recovery"] == args.self_recovery
     if args.zero_volt_charge is not None:
-        # One maker of the DW01A bars it and three do not, so the bare name is sure of neither.
+        # One maker of the DW01A inhibits it and three do not, so the bare name is sure of neither.
         yield options["zero_volt_barred"] != args.zero_volt_charge and not part.makers
 
 

@@ -26,8 +26,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--scale", type=quantity_option(""), help="multiplier; amperes per volt or per unit")
     add("--power-scale", type=quantity_option(""), help="multiplier of a power; watts per unit")
     add("--invert", action=either, help="flip the sign (default: only for a cycler's log)")
-    add("--sample-rate", metavar="RATE", type=quantity_option("Hz"), help="rows a second")
-    add("--repeat", metavar="N", nargs="?", const=True, type=_repeat, help="N times, or for ever")
+    add("--sample-rate", metavar="RATE", type=quantity_option("Hz"), help="samples per second")
+    add(
+        "--repeat",
+        metavar="N",
+        nargs="?",
+        const=True,
+        type=_repeat,
+        help="play the capture N times, or endlessly",
+    )
     add("--time-column", metavar="NAME", help="the time column, by name or number from 1")
     add("--time-unit", metavar="UNIT", help="s, ms, us, ns, min, h or d")
     # `run` in the namespace is the command's own function.

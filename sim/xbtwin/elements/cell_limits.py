@@ -23,9 +23,9 @@ _MOST_COLD_INTERVALS = 16
 
 class CellLimits(Element):
     max_voltage: Volts | None = None
-    """The most at its terminals; by default 1.5 % over the top of its curve."""
+    """The maximum terminal voltage; by default 1.5 % over the top of its curve."""
     max_charge_current: Amps | None = None
-    """The most that it may be charged with; by default its capacity in one hour, and 5 % more."""
+    """The maximum charge current; by default 1.05 C."""
     min_charge_temperature: Annotated[float, reading(ranged("°C", -273, 1000))] = 0.0
     """It must not be charged under this temperature."""
 

@@ -156,7 +156,7 @@ class CellModel(Table):
         return sorted(self.table, key=lambda table: table.temperature)
 
     def weights(self, temperature: float) -> list[float]:
-        """The share of each of `coldest_first`: linear between two tables, and flat outside."""
+        """The share of each of `coldest_first`: linear between two tables, and constant outside."""
         known = [table.temperature for table in self.coldest_first]
         return [float(np.interp(temperature, known, unit)) for unit in np.eye(len(known))]
 

@@ -41,7 +41,7 @@ _PART_SCHEMA = {
 
 
 class Precharge(Table):
-    """The lower current that a charger gives to a flat cell. A `part` supplies both keys."""
+    """The lower current that a charger gives to an empty cell. A `part` supplies both keys."""
 
     # The factories keep a default out of the schema: `Charger` fills in what is missing.
     below: Volts = Field(default_factory=float)
@@ -60,7 +60,7 @@ class Charger(Attachment):
     current: Amps
     """The current limit."""
     precharge: Precharge | None = None
-    """A lower current for a flat cell: { below, current }."""
+    """A lower current for an empty cell: { below, current }."""
     termination: Amps | None = None
     """It stops once its current has been under this for 10 ms, or for the delay of the `part`."""
     recharge: Volts | None = None

@@ -81,7 +81,7 @@ class Converter(Drawing):
             if key not in self.model_fields_set
         ]
         if assumed:
-            yield f": its starting current rests on assumed values: {', '.join(assumed)}."
+            yield f": its starting current depends on assumed values: {', '.join(assumed)}."
 
     def build(self, net: Netlist, name: str, pack: Pack) -> None:
         node = net.node(name, self.capacitance, PACK_MINUS)

@@ -118,11 +118,11 @@ def linearise(c: Circuit, pair: FetPair) -> None:
 def _piece(c: Circuit, pair: FetPair) -> tuple[float, float]:
     """The switch's conductance, and the VM at which its current is zero."""
     charge_on, discharge_on = c.controls & _CHARGE_EN != 0, c.controls & _DISCHARGE_EN != 0
-    # On a flat cell the discharge FET has no gate drive, so charge passes its diode (rule A9).
-    flat = charge_on and not at_least(c, VDD, pair.v_low)
+    # On an empty cell the discharge FET has no gate drive, so charge passes its diode (rule A9).
+    vdd_low = charge_on and not at_least(c, VDD, pair.v_low)
     open_vm = vm_voltage(c, c.voltage, c.sources)
-    if charge_on and discharge_on and (open_vm >= 0 or not flat):
-        if flat:
+    if charge_on and discharge_on and (open_vm >= 0 or not vdd_low):
+        if vdd_low:
             confine(c, VM, 0.0, math.inf)
         if pair.constant:
             return 1 / pair.channels.r_on, 0.0
@@ -137,7 +137,7 @@ def _piece(c: Circuit, pair: FetPair) -> tuple[float, float]:
     else:
         c.network.conductance[SWITCH] += LEAKAGE
         open_vm = vm_voltage(c, c.voltage, c.sources)
-        drop = clamp_drop(c, pair.v_0cha, drop) if flat else drop
+        drop = clamp_drop(c, pair.v_0cha, drop) if vdd_low else drop
         if not charge_on or open_vm > -drop:
             confine(c, VM, -drop if charge_on else -math.inf, 0.0)
             return 0.0, 0.0

@@ -36,7 +36,7 @@ class Diode(NamedTuple):
     #: The junction's voltage rises by this much as the current grows by a factor of e.
     slope: float
     resistance: float
-    #: The junction's voltage at any current heads for this as it cools to absolute zero.
+    #: The junction's voltage at any current approaches this as it cools to absolute zero.
     gap: float = 1.1
 
 

@@ -46,7 +46,7 @@ class Gated(Attachment):
     uvlo: Annotated[tuple[float, float], reading(_read_uvlo, _UVLO_SCHEMA)] | None = None
     """The load stops under the first voltage and restarts its pattern at the second."""
     min_off: Annotated[float, reading(ranged("s", 1e-6, 1e9))] = 1e-3
-    """After an undervoltage stop, the least time before it restarts."""
+    """After an undervoltage stop, the minimum time before it restarts."""
 
     def device(
         self, net: Netlist, name: str, port: Port, function: Callable[[Any, Any], None]

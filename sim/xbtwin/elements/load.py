@@ -59,7 +59,7 @@ _KINDS = {next(iter(kind.__annotations__)): kind.draw for kind in reversed(Drawi
 
 
 class Load(Drawing):
-    """A current, resistance, power or captured profile, a capacitor, or one of each."""
+    """A current, resistance, power or captured profile. It may have a capacitor, or be only one."""
 
     is_load: ClassVar[bool] = True
 

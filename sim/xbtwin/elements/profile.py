@@ -58,7 +58,7 @@ class Profile(Gated):
     invert: Flag | None = None
     """Flip the profile's sign (true) or keep it (false). By default a cycler's log is flipped."""
     sample_rate: Annotated[float, reading(ranged("Hz", 1e-9, 1e15))] | None = None
-    """The profile's rows a second, in place of a time column."""
+    """The profile's samples per second, in place of a time column."""
     time_column: Position | None = None
     """The profile's time column, by name or by position from 1."""
     time_unit: str | None = None

@@ -64,7 +64,7 @@ def _advised(key: str) -> Any:
 
 
 class Protector(Element):
-    """The chip's surroundings, and which chip of the batch it is."""
+    """The components around the chip, its starting state and its parameter values."""
 
     r1: Ohms = _advised("r1")
     """The resistor from the cell to VDD. By default as the datasheet advises, or 100 Ω."""
@@ -77,7 +77,7 @@ class Protector(Element):
     start: Annotated[str, one_of("normal", "locked", "overdischarge", "overcharge")] | None = None
     """The state that the pack is found in: "normal", "locked", "overdischarge" or "overcharge"."""
     corner: Annotated[Corner, one_of("min", "typ", "max")] = "typ"
-    """Take every tabled limit from the "min", "typ" or "max" column."""
+    """Take every parameter from the datasheet's "min", "typ" or "max" column."""
     override: _Override = Field(default={})
     """Parameter values, which may leave the datasheet's range."""
 
@@ -137,7 +137,7 @@ def linearise(c: Circuit, chip: Pins) -> None:
     supply_current = chip.i_pdn if c.controls & _POWER_DOWN else chip.i_ope
     if above(c, VDD, FADE_VOLTAGE):
         c.sources.current[CHIP] += supply_current
-    else:  # or it would drive a flat cell negative
+    else:  # or it would drive an empty cell negative
         c.network.conductance[CHIP] += supply_current / FADE_VOLTAGE
     if c.controls & _PULL_UP:
         c.network.conductance[PULL_UP] += 1 / chip.r_vmd

@@ -28,7 +28,7 @@ def fill_line(net: Netlist, line: Record, points: Any) -> None:
 
 @compiled
 def follow_ramp(c: Circuit, ramp: Line) -> tuple[float, float]:
-    """The value now, and its rate. It is flat before its first point and after its last."""
+    """The value now, and its rate. It is constant before its first point and after its last."""
     times, values = array_at(ramp.x, FLOAT), array_at(ramp.y, FLOAT)
     if ramp.row > ramp.last or c.tick < to_ticks(times[ramp.row]):  # a continued run's new ramp
         ramp.row = 0

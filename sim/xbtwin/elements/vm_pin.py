@@ -1,6 +1,6 @@
-"""The VM pin: its pulls, and R2 between the pin and P− (rules A2 and A17).
+"""The VM pin: its pull resistors, and R2 between the pin and P− (rules A2 and A17).
 
-The solver's VM is P−. A pull's current through R2 moves the pin away from that, so the comparators
+The solver's VM is P−. Their current in R2 moves the pin away from P−, so the comparators
 on the pin have one set of levels for each pull.
 """
 

@@ -124,7 +124,7 @@ def _log_event(loop: Loop, point: Point) -> None:
 
 @compiled
 def _drive(loop: Loop, point: Point) -> None:
-    """Let the switch and pulls follow the core. `point` holds the signals just before."""
+    """Let the switch and pull resistors follow the core. `point` holds the signals just before."""
     c = loop.circuit
     before = c.controls
     c.controls = UNPOWERED if loop.reset_pending else loop.outputs

@@ -33,7 +33,7 @@ class Design:
         for name in (self.top, *self.parameters):
             if not _IDENTIFIER.fullmatch(name):
                 raise InputError(
-                    f"{name!r} is not a Verilog or VHDL name. Spell it as in the source."
+                    f"{name!r} is not a Verilog or VHDL name. Write it as in the source."
                 )
 
     @property

@@ -17,7 +17,7 @@ from ..results.result import Result, Trace
 from ..vocabulary import STATE_NAMES
 from .lanes import Lane, Limit, lanes
 from .phases import banded, draw_phases
-from .thinning import Floats, merge, spells, state_spells, thin
+from .thinning import Floats, intervals, merge, state_intervals, thin
 from .views import View
 
 INK, MUTED, RULE, TRIP = "#1f2933", "#5f6b78", "#d5dae0", "#c62828"
@@ -141,7 +141,7 @@ class Chart:
 
     def _draw_states(self) -> list[str]:
         view = self._view
-        starts, ends, codes = state_spells(self._result.events, view.since, view.until)
+        starts, ends, codes = state_intervals(self._result.events, view.since, view.until)
         starts, ends = starts - view.origin, ends - view.origin
         shown = {STATE_NAMES[code]: codes == code for code in np.unique(codes).tolist()}
         lasts = {name: (ends - starts)[mine].sum() for name, mine in shown.items()}
@@ -152,7 +152,7 @@ class Chart:
             groups = merge(*own, 0.02 * self._per_inch)
             bars = [(start, end - start) for start, end, _ in groups]
             self._band.broken_barh(bars, (0, 1), color=colour, lw=0.9)
-            labelled = self._label_spells(name, colour, *own)
+            labelled = self._label_intervals(name, colour, *own)
             if name == "normal":
                 continue
             for axes in self._axes[1 : len(_LANES)]:
@@ -161,15 +161,15 @@ class Chart:
             start, end, count = max(groups, key=lambda group: group[1] - group[0])
             if not labelled and count > 1:
                 crowded.append((f"{name} × {count:,}", colour, start, end))
-        # Spells too many to tell apart may share a stretch, so each state takes a slice of it.
+        # Many short intervals may be drawn as one, so each state takes a slice of it.
         for index, (text, colour, start, end) in enumerate(crowded):
             slices = np.linspace(start, end, len(crowded) + 1)
-            self._label_spells(text, colour, slices[[index]], slices[[index + 1]])
+            self._label_intervals(text, colour, slices[[index]], slices[[index + 1]])
         self._name(self._band, "State")
         return list(shown)
 
-    def _label_spells(self, text: str, colour: str, starts: Floats, ends: Floats) -> bool:
-        """Write in each spell that has room. Returns whether any had."""
+    def _label_intervals(self, text: str, colour: str, starts: Floats, ends: Floats) -> bool:
+        """Write in each interval that has room. Returns whether any had."""
         half = (len(text) + 0.5) * _LETTER_WIDTH * self._per_inch / 2
         before = len(self._labels)
         for middle in ((starts + ends) / 2)[ends - starts > 2 * half]:
@@ -222,7 +222,9 @@ class Chart:
 
     def _draw_fet(self, axes: Axes, port: str, name: str) -> None:
         events, view = self._result.events, self._view
-        starts, ends, on = spells(events.times, events.outputs & OUTPUT_BIT[port] != 0, *view[1:3])
+        starts, ends, on = intervals(
+            events.times, events.outputs & OUTPUT_BIT[port] != 0, *view[1:3]
+        )
         corners = np.column_stack((starts, ends)).ravel()
         time, level = thin(corners, np.repeat(on, 2).astype(float), view.since, view.until)
         axes.plot(time - view.origin, level, color=INK, lw=1.2, clip_on=False, label=port)

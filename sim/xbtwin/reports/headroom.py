@@ -59,7 +59,7 @@ def headroom(result: Result) -> list[Headroom]:
     values, rows = result.scenario.values, result.scenario.part.rows
     vdd, current, heat = (result.extremes[name] for name in ("vdd", "current", "temperature"))
 
-    def tabled(trip: str, name: str, sign: int, worst: float, time: float) -> Headroom:
+    def specified(trip: str, name: str, sign: int, worst: float, time: float) -> Headroom:
         tightest = rows[name].min if sign > 0 else rows[name].max
         if rows[name].source != "datasheet":
             tightest = None
@@ -67,8 +67,8 @@ def headroom(result: Result) -> list[Headroom]:
         return Headroom(trip, name, unit, sign, values[name], tightest, worst, time)
 
     protections = [
-        tabled("overcharge", "v_cu", 1, vdd.max, vdd.max_time),
-        tabled("overdischarge", "v_dl", -1, vdd.min, vdd.min_time),
+        specified("overcharge", "v_cu", 1, vdd.max, vdd.max_time),
+        specified("overdischarge", "v_dl", -1, vdd.min, vdd.min_time),
     ]
     drawn = max(current.max, 0.0), current.max_time
     charged = max(-current.min, 0.0), current.min_time
@@ -80,7 +80,7 @@ def headroom(result: Result) -> list[Headroom]:
             protections.append(_through_fets(result, "charge_overcurrent", level, *charged))
     else:
         protections += [
-            _at_lowered_limit(result, tabled(trip, name, 1, *drawn), limit_at)
+            _at_lowered_limit(result, specified(trip, name, 1, *drawn), limit_at)
             for trip, name, limit_at in (
                 ("overcurrent", "i_iov1", overcurrent_limit),
                 ("short_circuit", "i_short", short_limit),
@@ -88,13 +88,13 @@ def headroom(result: Result) -> list[Headroom]:
         ]
         limit = -values[level or "v_cha"] / values["r_on"]
         if level and math.isclose(limit, values.get("i_choc", 0)):
-            protections.append(tabled("charge_overcurrent", "i_choc", 1, *charged))
+            protections.append(specified("charge_overcurrent", "i_choc", 1, *charged))
         elif level:
             own = level in result.scenario.spec.protector.override
             name = f"−{level} / r_on" + " (assumed)" * (rows[level].source == "assumed" and not own)
             protections.append(Headroom("charge_overcurrent", name, "A", 1, limit, None, *charged))
     if options_of(values)["thermal_trip"]:
-        protections.append(tabled("over_temperature", "temp_trip", 1, heat.max, heat.max_time))
+        protections.append(specified("over_temperature", "temp_trip", 1, heat.max, heat.max_time))
     name = "v_min" + " (assumed)" * (rows["v_min"].source == "assumed")
     supply = Headroom("logic_brownout", name, "V", -1, values["v_min"], None, vdd.min, vdd.min_time)
     return [

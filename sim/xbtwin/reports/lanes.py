@@ -108,7 +108,7 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
         vdd.limits.append(limit("v_0inh", "V"))
     elif "logic_brownout" in codes:
         vdd.limits.append(limit("v_min", "V"))
-    # The pack collapses at a trip, which flattens VDD, so it is drawn only where it is the story.
+    # The pack collapses at a trip, which flattens VDD, so it is drawn only where it matters.
     of_pack = []
     if "load_brownout" in codes or len(result.events) == 1:
         loads = (*scenario.spec.load, *scenario.spec.converter)

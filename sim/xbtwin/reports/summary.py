@@ -189,7 +189,7 @@ def near_misses(result: Result) -> list[str]:
 
 
 def assumptions(result: Result) -> list[str]:
-    """The assumed values that the result rests on. Those that change the verdict come first."""
+    """The assumed values that the result depends on. Those that change the verdict come first."""
     depends = result.depends_on or ()
     lines = []
     for name in dict.fromkeys((*(each.name for each in depends), *result.assumptions)):

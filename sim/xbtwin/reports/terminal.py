@@ -49,7 +49,7 @@ def render(result: Result, width: int = 100) -> str:
         ("Findings", [f"{finding.code}: {finding.message}" for finding in result.findings]),
         ("By maker", summary.makers(result)),
         ("Near misses", summary.near_misses(result)),
-        ("This rests on values that the datasheet does not give", summary.assumptions(result)),
+        ("This depends on values that the datasheet does not give", summary.assumptions(result)),
         ("Notes", result.notes),
         ("Expectation not met", result.unmet),
     ):

@@ -33,10 +33,10 @@ def thin(time: Floats, values: Floats, since: float, until: float) -> tuple[Floa
     return time[kept], values[kept]
 
 
-def spells(
+def intervals(
     times: Floats, levels: NDArray[Any], since: float, until: float
 ) -> tuple[Floats, Floats, NDArray[Any]]:
-    """The start, end and level of each spell between two times. A level holds until the next."""
+    """The start, end and level of each interval between two times. A level holds until the next."""
     first = max(int(np.searchsorted(times, since, "right")) - 1, 0)
     inside = slice(first, np.searchsorted(times, until, "right"))
     times, levels = times[inside], levels[inside]
@@ -45,13 +45,15 @@ def spells(
     return starts, np.r_[starts[1:], until], levels[changed]
 
 
-def state_spells(events: Events, since: float, until: float) -> tuple[Floats, Floats, NDArray[Any]]:
-    """`spells` of the code on the `state` port."""
-    return spells(events.times, events.outputs >> STATE_SHIFT & STATE_MASK, since, until)
+def state_intervals(
+    events: Events, since: float, until: float
+) -> tuple[Floats, Floats, NDArray[Any]]:
+    """`intervals` of the code on the `state` port."""
+    return intervals(events.times, events.outputs >> STATE_SHIFT & STATE_MASK, since, until)
 
 
 def merge(starts: Floats, ends: Floats, gap: float) -> list[tuple[float, float, int]]:
-    """Join spells that are less than `gap` apart: each group's start, end and number of spells."""
+    """Join intervals that are less than `gap` apart: each group's start, end and count."""
     firsts = np.flatnonzero(np.r_[True, starts[1:] - ends[:-1] >= gap])
     return [
         (float(starts[first]), float(ends[after - 1]), int(after - first))

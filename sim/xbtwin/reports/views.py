@@ -10,7 +10,7 @@ from xbtwin_rtl.notation import format_si
 from ..results.result import Result, Trace
 from ..simulation import zoom
 from ..vocabulary import STATE_CODES, TIMED_TRIPS
-from .thinning import state_spells
+from .thinning import state_intervals
 
 #: Anything shorter than this share of the run cannot be read on the chart of the whole run.
 _TOO_BRIEF = 1 / 50
@@ -66,7 +66,7 @@ def _brownouts(result: Result) -> Iterator[View]:
     spec, values = result.scenario.spec, result.scenario.values
     first = {finding.code: finding.time for finding in reversed(result.findings)}
     if time := first.get("logic_brownout"):
-        # With the discharge FET off already, the cell only ran flat: there is no edge to show.
+        # With the discharge FET off already, the cell only ran empty: there is no edge to show.
         before = max(int(np.searchsorted(result.events.times, time)) - 1, 0)
         if result.events[before].discharge_on:
             yield _around("logic_brownout", time, values["t_short"] / 4)
@@ -78,7 +78,7 @@ def _brownouts(result: Result) -> Iterator[View]:
 
 def _zero_volt_charge(result: Result) -> Iterator[View]:
     duration = result.scenario.spec.duration
-    starts, ends, codes = state_spells(result.events, 0.0, duration)
+    starts, ends, codes = state_intervals(result.events, 0.0, duration)
     for index in np.flatnonzero(codes == STATE_CODES["zero_volt_charge"])[:1]:
         start, length = float(starts[index]), float(ends[index] - starts[index])
         if 0 < length < _TOO_BRIEF * duration:

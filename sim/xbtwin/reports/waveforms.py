@@ -22,7 +22,7 @@ _CHUNK = 10_000
 
 
 def _rows(*columns: Any) -> Iterator[tuple[Any, ...]]:
-    """Rows of Python values, converted a few at a time to keep memory flat."""
+    """Rows of Python values, converted a few at a time to bound the memory."""
     for start in range(0, len(columns[0]), _CHUNK):
         yield from zip(
             *(column[start : start + _CHUNK].tolist() for column in columns), strict=True

@@ -13,7 +13,7 @@ from xbtwin_rtl.ports import DischargeRule as D
 from ..vocabulary import STATE_NAMES
 
 
-class Cause(NamedTuple):
+class Reason(NamedTuple):
     """`text` is filled from the parameters and the measured values. `rests_on` may be assumed."""
 
     rule: str
@@ -24,81 +24,83 @@ class Cause(NamedTuple):
 
 _HELD_OFF = ("t_release", "r_vms")
 
-START = Cause("", "start, with VDD at {vdd}")
-START_LOCKED = Cause("D11", "first connection: locked until VM is brought to GND", ("r_vmd",))
-START_UNPOWERED = Cause(
+START = Reason("", "start, with VDD at {vdd}")
+START_LOCKED = Reason("D11", "first connection: locked until VM is brought to GND", ("r_vmd",))
+START_UNPOWERED = Reason(
     "A8", "start, with VDD at {vdd}: the logic needs 50 mV over {v_min}", ("v_min",)
 )
-BROWNOUT = Cause(
+BROWNOUT = Reason(
     "A8",
-    "its supply fell under the {v_min} that the logic needs: switch open, core reset",
+    "its supply fell under the {v_min} that the logic needs: FETs off, core reset",
     ("v_min",),
 )
-POWER_UP = Cause("D11", "the logic has its supply ({supply}) and leaves reset", ("v_min",))
-STAYS_LOCKED = Cause("D11", "locked, with VDD at {vdd} and VM at {vm}", ("r_vmd",))
-HOT = Cause(
+POWER_UP = Reason("D11", "the logic has its supply ({supply}) and leaves reset", ("v_min",))
+STAYS_LOCKED = Reason("D11", "locked, with VDD at {vdd} and VM at {vm}", ("r_vmd",))
+HOT = Reason(
     "T1",
     "junction at {temperature}, at the {temp_trip} limit",
     ("tau_thermal",),
     "over_temperature",
 )
-COOLED = Cause("T1", "junction cooled to {temperature}, the release level", ("tau_thermal",))
+COOLED = Reason("T1", "junction cooled to {temperature}, the release level", ("tau_thermal",))
 
-OVERCHARGE = Cause(
+OVERCHARGE = Reason(
     "C1", "VDD {vdd}, over the {v_cu} overcharge limit, for {t_cu}", (), "overcharge"
 )
-FELL = Cause("C2", "VDD {vdd}, under the {v_cl} release level")
-LOADED = Cause("C2", "a load lifted VM to {vm}, with VDD {vdd} no longer over {v_cu}", ("v_diode",))
-CHARGE_OVERCURRENT = Cause(
+FELL = Reason("C2", "VDD {vdd}, under the {v_cl} release level")
+LOADED = Reason(
+    "C2", "a load lifted VM to {vm}, with VDD {vdd} no longer over {v_cu}", ("v_diode",)
+)
+CHARGE_OVERCURRENT = Reason(
     "C3",
     "charging at {charge_current}, over the {charge_limit} limit (VM under {v_cha}), for {t_choc}",
     ("v_cha",),
     "charge_overcurrent",
 )
-CHARGER_GONE = Cause("C4", "VM back at {vm}, above the {v_cha} charger level", ("v_cha",))
-ZERO_VOLT_FIRST = Cause(
+CHARGER_GONE = Reason("C4", "VM back at {vm}, above the {v_cha} charger level", ("v_cha",))
+ZERO_VOLT_FIRST = Reason(
     "C4", "0 V charging has priority over the charge overcurrent", ("v_low", "v_0cha")
 )
 
-OVERCURRENT = Cause(
+OVERCURRENT = Reason(
     "D1", "{current}, over the {i_iov1} overcurrent limit, for {t_iov}", _HELD_OFF, "overcurrent"
 )
-SHORT = Cause(
+SHORT = Reason(
     "D2",
     "{current}, over the {short_limit} short-circuit limit, after the {t_short} delay",
     _HELD_OFF,
     "short_circuit",
 )
-RELEASED = Cause("D3", "VM {vm}, under the {v_rlv} release level, for {t_release}", _HELD_OFF)
-OVERDISCHARGE = Cause(
+RELEASED = Reason("D3", "VM {vm}, under the {v_rlv} release level, for {t_release}", _HELD_OFF)
+OVERDISCHARGE = Reason(
     "D4", "VDD {vdd}, under the {v_dl} overdischarge limit, for {t_dl}", (), "overdischarge"
 )
-ASLEEP = Cause(
+ASLEEP = Reason(
     "D5", "VM {vm}, over 1.5 V, with the pack at {pack}, under 1.3 V", ("r_vmd", "i_pdn")
 )
-WOKEN = Cause("D6", "the pack is at {pack}, enough to wake the chip; the FET stays off")
-CHARGER_SEEN = Cause(
+WOKEN = Reason("D6", "the pack is at {pack}, enough to wake the chip; the FET stays off")
+CHARGER_SEEN = Reason(
     "D7", "a charger (VM {vm}, under {v_cha}), and VDD {vdd}, at least {v_dl}", ("v_cha", "v_diode")
 )
-WOKEN_AND_RISEN = Cause("D7", "VDD {vdd}, at least the {v_dr} release level, after a wake-up")
-RECOVERED = Cause("D8", "VDD {vdd}, at least the {v_dr} release level", ("self_recovery",))
-ZERO_VOLT = Cause(
+WOKEN_AND_RISEN = Reason("D7", "VDD {vdd}, at least the {v_dr} release level, after a wake-up")
+RECOVERED = Reason("D8", "VDD {vdd}, at least the {v_dr} release level", ("self_recovery",))
+ZERO_VOLT = Reason(
     "D9",
-    "a charger on a flat cell: VDD {vdd}, under {v_low}",
+    "a charger on an empty cell: VDD {vdd}, under {v_low}",
     ("v_low", "v_0cha", "v_cha", "v_diode"),
 )
-ZERO_VOLT_DONE = Cause("D10", "VDD {vdd}, at least the {v_dr} release level")
-ZERO_VOLT_LEFT = Cause("D10", "the charger left, with VDD {vdd}, before {v_dr}", ("v_cha",))
-UNLOCKED = Cause("D11", "VM {vm}, under the {overcurrent_level} overcurrent level")
-BARRED = Cause("C5", "VDD {vdd}, under the {v_0inh} at which charging is barred", ("v_0inh",))
-UNBARRED = Cause("C5", "charging is no longer barred, with VDD at {vdd}", ("v_0inh",))
+ZERO_VOLT_DONE = Reason("D10", "VDD {vdd}, at least the {v_dr} release level")
+ZERO_VOLT_LEFT = Reason("D10", "the charger left, with VDD {vdd}, before {v_dr}", ("v_cha",))
+UNLOCKED = Reason("D11", "VM {vm}, under the {overcurrent_level} overcurrent level")
+BARRED = Reason("C5", "VDD {vdd}, under the {v_0inh} at which charging is inhibited", ("v_0inh",))
+UNBARRED = Reason("C5", "charging is no longer inhibited, with VDD at {vdd}", ("v_0inh",))
 
 
-def _reworded(values: Mapping[str, float]) -> dict[Cause, Cause]:
+def _reworded(values: Mapping[str, float]) -> dict[Reason, Reason]:
     """The words above are for an XySemi part. These take their place on this chip."""
-    has, words = options_of(values), dict[Cause, Cause]()
+    has, words = options_of(values), dict[Reason, Reason]()
 
-    def say(cause: Cause, text: str, *rests_on: str) -> None:
+    def say(cause: Reason, text: str, *rests_on: str) -> None:
         words[cause] = cause._replace(text=text, rests_on=rests_on)
 
     held_off = ("t_release", "i_vms" if "i_vms" in values else "r_vms")
@@ -150,7 +152,7 @@ class _Move(NamedTuple):
     of those rules, and with the comparator `sign` high.
     """
 
-    cause: Cause
+    cause: Reason
     state: str
     after: tuple[object, ...] = ()
     sign: str = ""
@@ -182,7 +184,7 @@ _MOVES: dict[object, _Move] = {
 }
 
 
-class _Told(NamedTuple):
+class _Reported(NamedTuple):
     """The state at the last event, and the last rule of each side that has been put into words."""
 
     state: str = "unpowered"
@@ -200,14 +202,16 @@ def state_name(outputs: int) -> str:
 
 def find_causes(
     inputs: Iterable[int], outputs: Iterable[int], values: Mapping[str, float]
-) -> list[tuple[Cause, ...]]:
+) -> list[tuple[Reason, ...]]:
     """The causes of each event, given the core's words at each and the chip's values."""
-    told = _Told()
-    causes: list[tuple[Cause, ...]] = []
+    reported = _Reported()
+    causes: list[tuple[Reason, ...]] = []
     for word_in, word_out in zip(inputs, outputs, strict=True):
-        told, found = _change(told, word_in, word_out)
+        reported, found = _change(reported, word_in, word_out)
         if not causes:
-            found = ({"locked": START_LOCKED, "unpowered": START_UNPOWERED}.get(told.state, START),)
+            found = (
+                {"locked": START_LOCKED, "unpowered": START_UNPOWERED}.get(reported.state, START),
+            )
         causes.append(found)
     words = _reworded(values)
     said = {found: tuple(words.get(cause, cause) for cause in found) for found in set(causes)}
@@ -215,17 +219,17 @@ def find_causes(
 
 
 @functools.cache
-def _change(old: _Told, inputs: int, outputs: int) -> tuple[_Told, tuple[Cause, ...]]:
+def _change(old: _Reported, inputs: int, outputs: int) -> tuple[_Reported, tuple[Reason, ...]]:
     state = state_name(outputs)
     if state == "unpowered":
-        return _Told(), (BROWNOUT,)
+        return _Reported(), (BROWNOUT,)
     causes = [POWER_UP] if old.state == "unpowered" else []
     if state == "over_temperature":  # the sides' rules are told once it has cooled
         return old._replace(state=state), (*causes, HOT)
 
     if bits := outputs >> CAUSE_SHIFT:
         named = CAUSE.from_bits(bits)
-        new = _Told(state, named.discharge, named.charge, bool(named.barred))
+        new = _Reported(state, named.discharge, named.charge, bool(named.barred))
     else:
         new = _likeliest(old, inputs, outputs)
     moves = [
@@ -248,7 +252,7 @@ def _change(old: _Told, inputs: int, outputs: int) -> tuple[_Told, tuple[Cause, 
     )
 
 
-def _likeliest(old: _Told, inputs: int, outputs: int) -> _Told:
+def _likeliest(old: _Reported, inputs: int, outputs: int) -> _Reported:
     """For a design with no `cause` port: the first move of each side that fits its pins."""
     state = state_name(outputs)
     charge_states = ("overcharge", "charge_overcurrent")
@@ -271,4 +275,4 @@ def _likeliest(old: _Told, inputs: int, outputs: int) -> _Told:
         )
         return before if _MOVES[before].state == shown else next(fits)
 
-    return _Told(state, fitting(old.discharge, discharge), fitting(old.charge, charge), barred)
+    return _Reported(state, fitting(old.discharge, discharge), fitting(old.charge, charge), barred)

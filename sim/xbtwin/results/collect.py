@@ -26,7 +26,7 @@ from .records import Extreme, Final
 from .result import Result, Trace
 from .supply_findings import supply_findings
 
-#: A result rests on `r_on_rise` once rule A13 has added this share of the overcurrent level to VM.
+#: A result depends on `r_on_rise` once rule A13 adds this share of the overcurrent level to VM.
 _NOTABLE_DROP = 0.01
 
 

@@ -13,7 +13,7 @@ from .records import Extreme, FetPeaks, Finding
 
 #: What a result's assumptions call the FETs of a scenario that names none.
 DEFAULT_SWITCH = "switch.fet"
-#: A result rests on the FETs' cooling once they have warmed by this many kelvin.
+#: A result depends on the FETs' cooling once they have warmed by this many kelvin.
 _NOTABLE_RISE = 5.0
 _NO_DAMAGE = "Damage is not simulated."
 

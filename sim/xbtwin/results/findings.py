@@ -17,7 +17,7 @@ from .records import Extreme, Finding
 
 #: A protection that trips this often is hiccuping.
 HICCUP_TRIPS = 3
-#: A current at which a load, and not a flat cell, is to blame for a brownout.
+#: A current at which a load, and not an empty cell, is to blame for a brownout.
 _LOADED = 1e-3
 
 
@@ -51,7 +51,7 @@ def trip_findings(scenario: Scenario, events: Events) -> Iterator[Finding]:
             )
         yield Finding("logic_brownout", first.time, message)
     elif events.causes[0] == (START_UNPOWERED,):
-        message = f"The cell starts too flat for the {v_min} logic."
+        message = f"The cell starts too low: the chip's logic needs {v_min}."
         if not scenario.spec.cell.reversed and inserted_at(scenario, events) is None:
             yield Finding("logic_brownout", 0.0, message)
 
@@ -168,7 +168,7 @@ def rating_findings(
 def polarity_findings(scenario: Scenario, end: float) -> Iterator[Finding]:
     """`reverse_cell` and `reverse_charger`."""
     if scenario.spec.cell.reversed:
-        message = "The cell is reversed, so the chip is unpowered and its switch stays open."
+        message = "The cell is reversed, so the chip is unpowered and its FETs stay off."
         if scenario.part.external:
             message = (
                 f"The cell is reversed, which is not modelled for the {scenario.part.name}. Its "

@@ -1,4 +1,4 @@
-"""Part files: a sibling of the catalogue's parts, described in TOML."""
+"""Part files: a part like those of the catalogue, described in TOML."""
 
 import json
 from collections.abc import Callable, Mapping

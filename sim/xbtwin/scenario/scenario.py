@@ -144,7 +144,7 @@ class Scenario:
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read and check a scenario file. Raises `InputError`, naming the file, field and mend."""
+    """Read and check a scenario file. Raises `InputError`, naming the file, field and fix."""
     text, data = read_toml(Path(path))
     return _resolve(data, Path(path).parent, os.fspath(path), text, None)
 

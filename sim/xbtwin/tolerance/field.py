@@ -88,14 +88,12 @@ class Field:
             else:
                 choices = vars(node) if hasattr(node, "model_fields_set") else {}
             if step not in choices:
-                mend = suggest(step, choices) if choices else f"Add {parent} to the scenario."
+                fix = suggest(step, choices) if choices else f"Add {parent} to the scenario."
                 if not parent and (paths := _paths_to(step)):
-                    mend = f"Give its whole path, such as {' or '.join(paths)}."
+                    fix = f"Give its whole path, such as {' or '.join(paths)}."
                 elif isinstance(node, tuple) and node:
-                    mend = (
-                        f"{parent} is a list: write {parent}.N, with N from 0 to {len(node) - 1}."
-                    )
-                raise InputError(f"{where}: there is no such field. {mend}")
+                    fix = f"{parent} is a list: write {parent}.N, with N from 0 to {len(node) - 1}."
+                raise InputError(f"{where}: there is no such field. {fix}")
             node = choices[step]
         if isinstance(node, tuple) and node:
             raise InputError(f"{where}: it is a list. Name one entry by its position, from 0.")

@@ -54,7 +54,7 @@ class Margin:
     worst: float | None
     typical_case: Case
     worst_case: Case
-    #: The spreads that the worst case's boundaries rest on and no datasheet gives.
+    #: The spreads that the worst case's boundaries depend on and no datasheet gives.
     assumed: dict[str, Spread]
     notes: tuple[str, ...]
 

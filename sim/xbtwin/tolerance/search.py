@@ -72,13 +72,13 @@ class Search:
         #: The worst corner of each way of failing that `failure` followed in vain.
         self.near_misses: list[NearMiss] = []
 
-    def limits(self, tabled: bool = False) -> list[Limit]:
+    def limits(self, specified: bool = False) -> list[Limit]:
         """The limits that differ from the typical: all, or only those in the datasheet."""
         return [
             (name, sign)
             for name, spread in self.space.spreads.items()
             for sign, limit in ((-1, spread.min), (1, spread.max))
-            if limit != spread.typ and not (tabled and spread.assumes(limit))
+            if limit != spread.typ and not (specified and spread.assumes(limit))
         ]
 
     def outcomes(self, corners: Sequence[Corner]) -> list[Outcome]:

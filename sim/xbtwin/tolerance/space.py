@@ -135,12 +135,12 @@ class Space:
 
     def override(self, chip: Chip) -> dict[str, float]:
         """The `protector.override` table that makes the scenario run this chip."""
-        # Under a corner of the scenario's own, the typical values have to be spelt out too.
-        spell_out = self._protector.corner != "typ"
+        # Under a corner of the scenario's own, the typical values have to be written too.
+        write_all = self._protector.corner != "typ"
         table = {
             name: bool(value) if name in FLAGS else value
             for name, value in zip(self.names, chip, strict=True)
-            if spell_out or value != self._typical[name]
+            if write_all or value != self._typical[name]
         }
         return {**self.fixed, **table}
 

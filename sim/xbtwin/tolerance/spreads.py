@@ -1,4 +1,4 @@
-"""How far one parameter may stray: its tabled limits, or an assumed stand-in for a missing one."""
+"""The range of one parameter: its datasheet limits, or an assumed limit where one is missing."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from xbtwin_rtl.part import Part, Row
 
 #: Either way, for `temp_trip` and `temp_release`.
 _KELVIN = 15.0
-#: Either way, for a typical value whose limits no sibling tables.
+#: Either way, for a typical value for which no similar part specifies limits.
 _SHARE = 0.2
 #: `v_min` has no range to sample, so a pass that needs it to be low is marked instead.
 SUPPLY_DOUBT = (
@@ -48,9 +48,9 @@ def spread_of(name: str, row: Row, siblings: Sequence[Part]) -> Spread | None:
     elif low is not None and high is not None:
         basis = ""
     elif low is not None or high is not None:
-        basis = f"no {'minimum' if low is None else 'maximum'} is tabled; {basis}"
+        basis = f"no {'minimum' if low is None else 'maximum'} is specified; {basis}"
     else:
-        basis = f"only a typical value is tabled; {basis}"
+        basis = f"only a typical value is specified; {basis}"
     least = accepted(name, float(f"{least:.4g}")) if low is None else low
     most = accepted(name, float(f"{most:.4g}")) if high is None else high
     if least == most:
@@ -71,6 +71,8 @@ def _stand_in(name: str, typ: float, siblings: Sequence[Part]) -> tuple[float, f
         if row and row.source != "derived" and row.typ and row.max:
             # The supply currents have no minimum anywhere, so theirs mirrors the maximum.
             ratios += [row.max / row.typ, row.min / row.typ if row.min else row.typ / row.max]
-    basis = "the widest ratio among its siblings" if ratios else f"±{100 * _SHARE:g} % by judgement"
+    basis = (
+        "the widest ratio among similar parts" if ratios else f"±{100 * _SHARE:g} % by judgement"
+    )
     limits = [typ * ratio for ratio in ratios or (1 - _SHARE, 1 + _SHARE)]
     return min(limits), max(limits), basis

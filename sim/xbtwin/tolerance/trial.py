@@ -83,8 +83,8 @@ def criterion(scenario: Scenario) -> str:
     words += " Any trip is allowed." * (expect.trips is None)
     if overlooks_brownout(scenario):
         words += (
-            " A brownout of the logic, which opens the switch, is NOT in itself a failure: to make "
-            'it one, add no_findings = ["logic_brownout"].'
+            " A brownout of the logic, which turns both FETs off, is NOT in itself a failure: "
+            'to make it one, add no_findings = ["logic_brownout"].'
         )
     return words
 

@@ -264,8 +264,8 @@ def _why_marginal(search: Search, samples: Runs) -> tuple[list[Cause], list[Caus
             if all(cause.parameters.keys() != each.parameters.keys() for each in causes):
                 causes.append(cause)
     if causes and all(cause.assumed for cause in causes):
-        tabled = _causes(search, search.limits(tabled=True), False)
-        return causes + tabled, [] if tabled else causes
+        specified = _causes(search, search.limits(specified=True), False)
+        return causes + specified, [] if specified else causes
     return causes, []
 
 

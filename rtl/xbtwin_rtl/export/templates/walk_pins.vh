@@ -143,14 +143,14 @@
     end
 @if least_off_time
 
-    // Each fault ends as it trips, so only the least off-time keeps its FET off.
+    // Each fault ends as it trips, so only the minimum off-time keeps its FET off.
     if (T_OFF_CU > 1) begin
-      step = "T4: the least off-time after overcharge";
+      step = "T4: the minimum off-time after overcharge";
       vdd_overcharged; hold(T_CU); vdd_healthy; reach(OVERCHARGE, 0);
       reach(NORMAL, T_OFF_CU - LATENCY);
     end
     if (T_OFF > T_RELEASE) begin
-      step = "T4: the least off-time after an overcurrent";
+      step = "T4: the minimum off-time after an overcurrent";
       vm_loaded; hold(T_IOV); vm_ground; reach(OVERCURRENT, 0); reach(NORMAL, T_OFF - LATENCY);
     end
 @end

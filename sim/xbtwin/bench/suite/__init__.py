@@ -7,9 +7,9 @@ from xbtwin_rtl.errors import InputError, suggest
 from xbtwin_rtl.part import Part
 
 from ...hdlsim.binding import Binding
-from . import analog, both_sides, charge, discharge, options, rank, repeats, reset, thermal
+from . import analog, both_sides, charge, discharge, options, priority, repeats, reset, thermal
 from .check import Check
-from .story import MARGIN
+from .steps import MARGIN
 
 
 def _clear_levels(part: Part) -> dict[str, float]:
@@ -17,7 +17,7 @@ def _clear_levels(part: Part) -> dict[str, float]:
     values, levels = part.values(), {}
     if "v_rlv_vdd" in values:  # over the pack's voltage while it is held awake
         levels["v_rlv_vdd"] = max(values["v_rlv_vdd"], 1.45)
-    if "v_0inh" in values:  # out of the way. The tests of the bar set their own level
+    if "v_0inh" in values:  # out of the way. The tests of rule C5 set their own level
         levels["v_0inh"] = values["v_min"] / 2
     if part.external:
         levels["v_dr"] = max(values["v_dr"], values["v_dl"] + 0.1, 2.9)
@@ -28,7 +28,17 @@ def _clear_levels(part: Part) -> dict[str, float]:
 
 CHECKS = tuple(
     each._replace(levels=_clear_levels)
-    for module in (charge, discharge, both_sides, rank, repeats, thermal, reset, options, analog)
+    for module in (
+        charge,
+        discharge,
+        both_sides,
+        priority,
+        repeats,
+        thermal,
+        reset,
+        options,
+        analog,
+    )
     for member in vars(module).values()
     for each in (member if type(member) is tuple else [member])
     if isinstance(each, Check)
@@ -57,7 +67,7 @@ def choose_checks(
 
 
 def _require_usual_order(part: Part) -> None:
-    """The stories take the values to be ordered as in every catalogued part."""
+    """The tests take the values to be ordered as in every catalogued part."""
     values = part.values(override=_clear_levels(part))
     gaps = [
         (*pair, 1.0, 2 * MARGIN) for pair in pairwise(("v_low", "v_dl", "v_dr", "v_cl", "v_cu"))

@@ -4,7 +4,7 @@ import math
 
 from . import moves
 from .check import SHOWS_SLEEP, check
-from .story import BYPASS, CYCLE, LIGHT_LOAD, MARGIN, Story, charger, load
+from .steps import BYPASS, CYCLE, LIGHT_LOAD, MARGIN, Steps, charger, load
 
 #: Rule A3.
 _STRAY, _LEAKAGE = 1e-9, 10e6
@@ -13,7 +13,7 @@ _RISE = {1.5: 3.0, 2.2: 1.5, 2.55: 1.2}
 
 
 @check("A1", subject="D7")
-def switch_and_diode(s: Story) -> None:
+def switch_and_diode(s: Steps) -> None:
     """The switch is r_on, and with the discharge FET off a charger passes through its diode."""
     current = s.v.i_iov1 / 2
     s.connect(load(current))
@@ -24,7 +24,7 @@ def switch_and_diode(s: Story) -> None:
 
 
 @check("A2", "D3", needs=("pull_down",))
-def pull_down_releases(s: Story) -> None:
+def pull_down_releases(s: Steps) -> None:
     """After either current trip, r_vms or i_vms pulls VM down once the load has gone."""
     level = moves.release_level(s)
     if hasattr(s.v, "i_vms"):
@@ -39,7 +39,7 @@ def pull_down_releases(s: Story) -> None:
 
 
 @check("A2", needs=("pull_up",))
-def pull_up_lifts_vm(s: Story) -> None:
+def pull_up_lifts_vm(s: Steps) -> None:
     """When locked, overdischarged or powered down, r_vmd pulls VM up to VDD."""
     settling = 8 * s.v.r_vmd * _STRAY
     moves.to_locked(s)
@@ -58,7 +58,7 @@ def pull_up_lifts_vm(s: Story) -> None:
 
 
 @check("A3", "C4", subject="C4")
-def leakage_returns_vm(s: Story) -> None:
+def leakage_returns_vm(s: Steps) -> None:
     """With nothing connected, leakage brings VM back up after a charger leaves."""
     moves.to_charge_overcurrent(s)
     s.connect()
@@ -68,7 +68,7 @@ def leakage_returns_vm(s: Story) -> None:
 
 
 @check("A4", needs=("power_down",), subject="D5")
-def supply_current(s: Story) -> None:
+def supply_current(s: Steps) -> None:
     """The chip draws i_ope, or i_pdn in power-down."""
     s.read("A4", "cell_current", s.v.i_ope)
     moves.to_power_down(s)
@@ -76,7 +76,7 @@ def supply_current(s: Story) -> None:
 
 
 @check("A5", subject="D2")
-def diode_is_no_short(s: Story) -> None:
+def diode_is_no_short(s: Steps) -> None:
     """The diode's drop under a light load on an overcharged cell is not a short."""
     moves.to_overcharge(s)
     s.connect(LIGHT_LOAD)
@@ -85,7 +85,7 @@ def diode_is_no_short(s: Story) -> None:
 
 
 @check("A5", "A13", "D2", subject="D2")
-def short_is_a_voltage(s: Story) -> None:
+def short_is_a_voltage(s: Steps) -> None:
     """At low VDD, less current makes i_short × r_on across the switch, and that is a short."""
     s.only_if(not s.part.external)
     s.override["i_short_low"] = s.v.i_short  # or the current limit of A6 could come first
@@ -99,7 +99,7 @@ def short_is_a_voltage(s: Story) -> None:
 
 
 @check("A6", "D2", subject="D2")
-def short_limit_follows_vdd(s: Story) -> None:
+def short_limit_follows_vdd(s: Steps) -> None:
     """Midway from 1.5 V to 3.6 V, the short limit is midway from i_short_low to i_short."""
     s.only_if(not s.part.external)
     limit = (s.v.i_short + getattr(s.v, "i_short_low", s.v.i_short)) / 2
@@ -111,7 +111,7 @@ def short_limit_follows_vdd(s: Story) -> None:
 
 
 @check("A7", "T1", subject="T1")
-def self_heating(s: Story) -> None:
+def self_heating(s: Steps) -> None:
     """A loss that would settle at twice the rise to temp_trip gets there in tau_thermal × ln 2."""
     s.only_if(s.has.thermal_trip)
     current, tau = s.v.i_iov1 / 2, 0.01
@@ -122,7 +122,7 @@ def self_heating(s: Story) -> None:
 
 
 @check("A9", "A8", "D9", subject="D9")
-def dead_cell(s: Story) -> None:
+def dead_cell(s: Steps) -> None:
     """A charger powers the logic of a cell at 0 V, and the clamp holds VDD − VM at v_0cha."""
     s.only_if(not s.has.zero_volt_barred)
     s.start("T3", "unpowered")
@@ -134,19 +134,19 @@ def dead_cell(s: Story) -> None:
 
 
 @check("D9", "A9")
-def needs_v_0cha(s: Story) -> None:
+def needs_v_0cha(s: Steps) -> None:
     """A charger under v_0cha does not start 0 V charging."""
     s.only_if(not s.has.zero_volt_barred)
-    s.override["v_0cha"] = moves.flat(s) + 1
+    s.override["v_0cha"] = moves.below_v_low(s) + 1
     s.connect(LIGHT_LOAD, charger(s.override["v_0cha"] - 0.1))
-    s.supply(moves.flat(s))
+    s.supply(moves.below_v_low(s))
     s.wait()
     moves.to_zero_volt_charge(s)
 
 
 @check("A10", "T3", subject="T3")
-def reversed_cell(s: Story) -> None:
-    """A reversed cell leaves the switch open, whatever the charger does."""
+def reversed_cell(s: Steps) -> None:
+    """A reversed cell leaves both FETs off, whatever the charger does."""
     s.only_if(not s.part.external)
     s.start("T3", "unpowered")
     s.cell["reversed"] = True
@@ -155,14 +155,14 @@ def reversed_cell(s: Story) -> None:
 
 
 @check("A10", "D1", subject="D1")
-def reversed_charger(s: Story) -> None:
+def reversed_charger(s: Steps) -> None:
     """A reversed charger is an overcurrent."""
     s.connect(charger(s.v.v_cu, 1.25 * s.v.i_iov1, reversed=True))
     s.expect("D1", "overcurrent", s.v.t_iov)
 
 
 @check("A11", "A8", subject="D11")
-def power_up_hysteresis(s: Story) -> None:
+def power_up_hysteresis(s: Steps) -> None:
     """The logic starts 50 mV over v_min, and then runs down to v_min."""
     s.start("T3", "unpowered")
     s.connect(LIGHT_LOAD)
@@ -175,7 +175,7 @@ def power_up_hysteresis(s: Story) -> None:
 
 
 @check("A12", needs=SHOWS_SLEEP, subject="D6")
-def filter_lag_is_no_wake(s: Story) -> None:
+def filter_lag_is_no_wake(s: Steps) -> None:
     """When the cell drops, VDD lags behind R1 and C1. That does not wake the chip."""
     s.protector |= {"r1": 100.0, "c1": 1e-6}
     moves.to_power_down(s)
@@ -185,7 +185,7 @@ def filter_lag_is_no_wake(s: Story) -> None:
 
 
 @check("A13", subject="D1")
-def switch_weakens_at_low_vdd(s: Story) -> None:
+def switch_weakens_at_low_vdd(s: Steps) -> None:
     """For a load the switch rises to r_on_rise × r_on at 1.5 V. For a charger it stays r_on."""
     s.only_if(not s.part.external)
     s.override["r_on_rise"] = _RISE[1.5]

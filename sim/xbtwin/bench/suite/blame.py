@@ -1,12 +1,12 @@
-"""Which rule to name when a design shows outputs that its story did not call for.
+"""Which rule to name when a design shows outputs that its test did not call for.
 
-The story's own rule is a poor guess, since a fault shows in every story that passes through it.
+The test's own rule is a poor guess, since a fault shows in every test that passes through it.
 """
 
 from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT
 
 from .sides import FETS, PULLS, Sides
-from .story import Change
+from .steps import Change
 
 _CHARGE, _DISCHARGE = OUTPUT_BIT["charge_en"], OUTPUT_BIT["discharge_en"]
 _ASLEEP = OUTPUT_BIT["power_down"]
@@ -29,7 +29,7 @@ _DELAY = {
     "short_circuit": "D2",
     "overdischarge": "D4",
 }
-#: The rule that opens a FET on seeing these comparators. The first that fits is named.
+#: The rule that turns a FET off on seeing these comparators. The first that fits is named.
 _OPENS = (
     (_CHARGE, INPUT_BIT["vdd_above_cu"], "C1"),
     (_CHARGE, INPUT_BIT["vm_below_cha"], "C3"),
@@ -63,7 +63,7 @@ def for_a_near_miss(change: Change) -> str:
 
 
 def for_a_surprise(sides: Sides, inputs: int, outputs: int, mask: int, subject: str) -> str:
-    """A design in `sides` went to `outputs` on seeing `inputs`, in a story of rule `subject`."""
+    """A design in `sides` went to `outputs` on seeing `inputs`, in a test of rule `subject`."""
     rose, fell = outputs & ~sides.outputs & mask, sides.outputs & ~outputs & mask
     if sides.hot or fell & FETS == FETS:
         return "T1"

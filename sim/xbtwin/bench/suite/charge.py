@@ -2,18 +2,18 @@
 
 from . import moves
 from .check import check
-from .story import LIGHT_LOAD, MARGIN, Story, charger
+from .steps import LIGHT_LOAD, MARGIN, Steps, charger
 
 
 @check("C1")
-def overcharge_delay(s: Story) -> None:
-    """VDD over v_cu opens the charge FET after t_cu, and a lapse restarts the delay."""
+def overcharge_delay(s: Steps) -> None:
+    """VDD over v_cu turns the charge FET off after t_cu. A gap restarts the delay."""
     moves.supply_after_a_lapse(s, s.v.v_cu, MARGIN, s.v.t_cu)
     s.expect("C1", "overcharge", s.v.t_cu)
 
 
 @check("C1")
-def overcharge_from_charge_overcurrent(s: Story) -> None:
+def overcharge_from_charge_overcurrent(s: Steps) -> None:
     """Overcharge takes over from charge overcurrent, and outlasts the charger."""
     moves.to_charge_overcurrent(s)
     moves.to_overcharge(s)
@@ -21,7 +21,7 @@ def overcharge_from_charge_overcurrent(s: Story) -> None:
 
 
 @check("C2")
-def release_by_voltage(s: Story) -> None:
+def release_by_voltage(s: Steps) -> None:
     """Overcharge ends under v_cl, and no sooner, even with the charger on."""
     s.only_if(not s.has.charger_holds)
     s.connect(s.gentle_charger)
@@ -33,7 +33,7 @@ def release_by_voltage(s: Story) -> None:
 
 
 @check("C2")
-def release_by_load(s: Story) -> None:
+def release_by_load(s: Steps) -> None:
     """A load ends overcharge, but only with VDD at or under v_cu."""
     moves.to_overcharge(s)
     s.supply(s.v.v_cu - MARGIN)  # restarts t_cu, or the trip itself would hold off the release
@@ -47,16 +47,16 @@ def release_by_load(s: Story) -> None:
 
 
 @check("C3")
-def charge_overcurrent_delay(s: Story) -> None:
-    """VM under v_cha opens the charge FET after t_choc, and a lapse restarts the delay."""
+def charge_overcurrent_delay(s: Steps) -> None:
+    """VM under v_cha turns the charge FET off after t_choc. A gap restarts the delay."""
     s.only_if(s.has.charge_overcurrent)
     moves.connect_after_a_lapse(s, s.abnormal_charger, s.v.t_choc)
     s.expect("C3", "charge_overcurrent", s.v.t_choc)
 
 
 @check("C3")
-def counted_with_both_fets_on(s: Story) -> None:
-    """An abnormal charger on an overdischarged cell trips t_choc after the discharge FET closes."""
+def counted_with_both_fets_on(s: Steps) -> None:
+    """An abnormal charger on an overdischarged cell trips t_choc after the discharge FET is on."""
     s.only_if(s.has.charge_overcurrent)
     moves.to_overdischarge(s)
     s.connect(s.abnormal_charger)
@@ -67,14 +67,14 @@ def counted_with_both_fets_on(s: Story) -> None:
 
 
 @check("C3")
-def not_counted_under_v_low(s: Story) -> None:
-    """A flat cell interrupts the count."""
+def not_counted_under_v_low(s: Steps) -> None:
+    """VDD under v_low restarts the delay."""
     s.only_if(s.has.charge_overcurrent and not s.has.zero_volt_barred)
     s.override["v_0cha"] = 3.0  # out of this charger's reach, so that D9 stays out of it
     s.connect(s.abnormal_charger)
     s.wait(s.v.t_choc / 2)
     s.connect(LIGHT_LOAD, charger(2.5))
-    s.supply(moves.flat(s))
+    s.supply(moves.below_v_low(s))
     s.wait()
     s.connect(s.abnormal_charger)
     s.supply(s.nominal)
@@ -82,7 +82,7 @@ def not_counted_under_v_low(s: Story) -> None:
 
 
 @check("C4")
-def release_by_unplugging(s: Story) -> None:
+def release_by_unplugging(s: Steps) -> None:
     """Charge overcurrent ends when VM rises to v_cha."""
     moves.to_charge_overcurrent(s)
     s.connect(LIGHT_LOAD)
@@ -90,9 +90,9 @@ def release_by_unplugging(s: Story) -> None:
 
 
 @check("C4", "D9")
-def release_by_zero_volt_charge(s: Story) -> None:
-    """0 V charging closes the charge FET again."""
+def release_by_zero_volt_charge(s: Steps) -> None:
+    """0 V charging turns the charge FET on again."""
     s.only_if(not s.has.zero_volt_barred)
     moves.to_charge_overcurrent(s)
-    s.supply(moves.flat(s))
+    s.supply(moves.below_v_low(s))
     s.expect("C4", "zero_volt_charge")

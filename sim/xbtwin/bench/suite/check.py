@@ -1,4 +1,4 @@
-"""A test of the suite: a story, the rules it checks and the ports it needs."""
+"""A test of the suite: its steps, the rules it checks and the ports it needs."""
 
 import inspect
 from collections.abc import Callable, Collection, Mapping
@@ -7,29 +7,29 @@ from typing import NamedTuple
 from xbtwin_rtl.part import Part
 
 from ...hdlsim.binding import Binding
-from .story import DoesNotApply, Story
+from .steps import DoesNotApply, Steps
 
 #: Either port shows power-down, which leaves the FETs as they are.
 SHOWS_SLEEP = ("state", "power_down")
 
 
 class Check(NamedTuple):
-    """The design must have one of the ports in `needs`. `subject` is the story's own rule."""
+    """The design must have one of the ports in `needs`. `subject` is the test's own rule."""
 
     rules: tuple[str, ...]
     needs: tuple[str, ...]
     subject: str
-    tell: Callable[[Story], None]
-    #: Gives the analog levels to change, so that the story can tell the part's rules apart.
+    script: Callable[[Steps], None]
+    #: Gives the analog levels to change, so that the test can tell the part's rules apart.
     levels: Callable[[Part], Mapping[str, float]] = lambda _: {}
 
     @property
     def name(self) -> str:
-        return "_".join((*self.rules, self.tell.__name__))
+        return "_".join((*self.rules, self.script.__name__))
 
     @property
     def claim(self) -> str:
-        return " ".join(str(inspect.getdoc(self.tell)).split())
+        return " ".join(str(inspect.getdoc(self.script)).split())
 
     @property
     def why_skipped(self) -> str:
@@ -40,34 +40,37 @@ class Check(NamedTuple):
 
     def applies_to(self, part: Part, binding: Binding) -> bool:
         try:
-            self.story(part, binding)
+            self.steps(part, binding)
         except DoesNotApply:
             return False
         return True
 
-    def story(self, part: Part, binding: Binding) -> Story:
-        story = Story(self.subject, part, binding, self.levels(part))
-        self.tell(story)
-        return story
+    def steps(self, part: Part, binding: Binding) -> Steps:
+        steps = Steps(self.subject, part, binding, self.levels(part))
+        self.script(steps)
+        return steps
 
 
 def check(
     *rules: str, needs: tuple[str, ...] = (), subject: str | None = None
-) -> Callable[[Callable[[Story], None]], Check]:
+) -> Callable[[Callable[[Steps], None]], Check]:
     """The subject is by default the first of `rules`. It is never analog, as no design is."""
-    return lambda tell: Check(rules, needs, subject or rules[0], tell)
+    return lambda script: Check(rules, needs, subject or rules[0], script)
 
 
 def check_each(
     *rules: str, states: Collection[str]
-) -> Callable[[Callable[[Story, str], None]], tuple[Check, ...]]:
+) -> Callable[[Callable[[Steps, str], None]], tuple[Check, ...]]:
     """A test for each of `states`, whose name ends the test's and fills the {} of its claim."""
 
-    def one(tell: Callable[[Story, str], None], state: str) -> Check:
-        def told(story: Story) -> None:
-            tell(story, state)
+    def one(script: Callable[[Steps, str], None], state: str) -> Check:
+        def script_for_state(steps: Steps) -> None:
+            script(steps, state)
 
-        told.__name__, told.__doc__ = f"{tell.__name__}_{state}", str(tell.__doc__).format(state)
-        return check(*rules)(told)
+        script_for_state.__name__, script_for_state.__doc__ = (
+            f"{script.__name__}_{state}",
+            str(script.__doc__).format(state),
+        )
+        return check(*rules)(script_for_state)
 
-    return lambda tell: tuple(one(tell, state) for state in states)
+    return lambda script: tuple(one(script, state) for state in states)

@@ -2,18 +2,18 @@
 
 from . import moves
 from .check import SHOWS_SLEEP, check
-from .story import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Story, charger
+from .steps import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Steps, charger
 
 
 @check("D1")
-def overcurrent_delay(s: Story) -> None:
-    """Overcurrent opens the discharge FET after t_iov, and a lapse restarts the delay."""
+def overcurrent_delay(s: Steps) -> None:
+    """Overcurrent turns the discharge FET off after t_iov. A gap restarts the delay."""
     moves.connect_after_a_lapse(s, s.overcurrent, s.v.t_iov)
     s.expect("D1", "overcurrent", s.v.t_iov)
 
 
 @check("D1")
-def not_counted_over_v_cu(s: Story) -> None:
+def not_counted_over_v_cu(s: Steps) -> None:
     """The overcurrent delay waits until VDD is down to v_cu."""
     moves.to_overcharge(s)
     s.connect(s.overcurrent)
@@ -24,14 +24,14 @@ def not_counted_over_v_cu(s: Story) -> None:
 
 
 @check("D2")
-def short_circuit_delay(s: Story) -> None:
-    """A short opens the discharge FET after t_short, and a lapse restarts the delay."""
+def short_circuit_delay(s: Steps) -> None:
+    """A short turns the discharge FET off after t_short. A gap restarts the delay."""
     moves.connect_after_a_lapse(s, s.short, s.v.t_short)
     s.expect("D2", "short_circuit", s.v.t_short)
 
 
 @check("D2")
-def late_short(s: Story) -> None:
+def late_short(s: Steps) -> None:
     """A short that comes late in an overcurrent trips at once."""
     s.connect(s.overcurrent)
     s.wait(2 * s.v.t_short)
@@ -40,7 +40,7 @@ def late_short(s: Story) -> None:
 
 
 @check("D2", needs=("state",))
-def outranks_overcurrent(s: Story) -> None:
+def outranks_overcurrent(s: Steps) -> None:
     """A short on the overcurrent delay's last edge is reported as a short."""
     s.connect(s.overcurrent)
     s.wait_almost(s.v.t_iov)
@@ -49,7 +49,7 @@ def outranks_overcurrent(s: Story) -> None:
 
 
 @check("D2")
-def counted_over_v_cu(s: Story) -> None:
+def counted_over_v_cu(s: Steps) -> None:
     """A short trips on an overcharged cell too."""
     s.only_if(not s.has.short_masked)
     moves.to_overcharge(s)
@@ -58,8 +58,8 @@ def counted_over_v_cu(s: Story) -> None:
 
 
 @check("D3")
-def release_delay(s: Story) -> None:
-    """A load holds the trip. VM under v_rlv ends it after t_release, and a lapse restarts that."""
+def release_delay(s: Steps) -> None:
+    """A load holds the trip. VM under v_rlv ends it after t_release. A gap restarts that."""
     moves.to_overcurrent(s)
     s.wait(2 * s.v.t_release)
     moves.connect_after_a_lapse(s, BYPASS, s.v.t_release)
@@ -67,7 +67,7 @@ def release_delay(s: Story) -> None:
 
 
 @check("D3")
-def release_by_charger(s: Story) -> None:
+def release_by_charger(s: Steps) -> None:
     """A charger ends a short-circuit trip after t_release."""
     moves.to_short_circuit(s)
     s.connect(s.gentle_charger)
@@ -75,7 +75,7 @@ def release_by_charger(s: Story) -> None:
 
 
 @check("D3")
-def release_at_v_rlv(s: Story) -> None:
+def release_at_v_rlv(s: Steps) -> None:
     """It is VM under v_rlv that ends a trip, whatever the overcurrent comparator says."""
     moves.to_short_circuit(s)
     moves.hold_vm(s, 1.1 * moves.release_level(s))
@@ -85,15 +85,15 @@ def release_at_v_rlv(s: Story) -> None:
 
 
 @check("D4")
-def overdischarge_delay(s: Story) -> None:
-    """VDD under v_dl opens the discharge FET after t_dl, and a lapse restarts the delay."""
+def overdischarge_delay(s: Steps) -> None:
+    """VDD under v_dl turns the discharge FET off after t_dl. A gap restarts the delay."""
     s.connect(*HELD_AWAKE)
     moves.supply_after_a_lapse(s, s.v.v_dl, -MARGIN, s.v.t_dl)
     s.expect("D4", "overdischarge", s.v.t_dl)
 
 
 @check("D4")
-def runs_through_an_overcurrent_trip(s: Story) -> None:
+def runs_through_an_overcurrent_trip(s: Steps) -> None:
     """The delay keeps running through an overcurrent trip, and D3 cannot release after it."""
     fell = s.supply(s.v.v_dl - MARGIN)
     moves.to_overcurrent(s)
@@ -105,7 +105,7 @@ def runs_through_an_overcurrent_trip(s: Story) -> None:
 
 
 @check("D4")
-def from_short_circuit(s: Story) -> None:
+def from_short_circuit(s: Steps) -> None:
     """Overdischarge takes over from a short-circuit trip."""
     moves.to_short_circuit(s)
     moves.to_overdischarge(s)
@@ -114,7 +114,7 @@ def from_short_circuit(s: Story) -> None:
 
 
 @check("D4")
-def from_locked(s: Story) -> None:
+def from_locked(s: Steps) -> None:
     """Overdischarge takes over from locked, and then a bridge no longer releases."""
     moves.to_locked(s)
     moves.to_overdischarge(s)
@@ -123,7 +123,7 @@ def from_locked(s: Story) -> None:
 
 
 @check("D5", needs=SHOWS_SLEEP)
-def power_down_needs_both(s: Story) -> None:
+def power_down_needs_both(s: Steps) -> None:
     """Power-down needs both VM over 1.5 V and the pack under 1.3 V."""
     s.only_if(s.has.sleep_needs_vm)
     s.override["v_dr"] = max(s.v.v_dr, 3.0)
@@ -138,7 +138,7 @@ def power_down_needs_both(s: Story) -> None:
 
 
 @check("D6", needs=SHOWS_SLEEP)
-def wake(s: Story) -> None:
+def wake(s: Steps) -> None:
     """The pack at 1.3 V ends power-down, and the FET stays off."""
     moves.to_power_down(s)
     s.connect(LIGHT_LOAD, charger(1.3 - MARGIN))
@@ -148,7 +148,7 @@ def wake(s: Story) -> None:
 
 
 @check("D7")
-def release_by_charger_at_v_dl(s: Story) -> None:
+def release_by_charger_at_v_dl(s: Steps) -> None:
     """With a charger, overdischarge ends at v_dl, before v_dr."""
     moves.to_overdischarge(s)
     s.supply(s.v.v_dl + MARGIN)
@@ -158,8 +158,8 @@ def release_by_charger_at_v_dl(s: Story) -> None:
 
 
 @check("D7")
-def release_after_a_wake(s: Story) -> None:
-    """After a wake, overdischarge ends at v_dr. That wake does not count a second time."""
+def release_after_a_wake(s: Steps) -> None:
+    """After a wake-up, overdischarge ends at v_dr. That wake-up does not count a second time."""
     moves.to_woken(s)
     s.supply(s.v.v_dr - MARGIN)
     s.wait()
@@ -172,7 +172,7 @@ def release_after_a_wake(s: Story) -> None:
 
 
 @check("D7")
-def wake_comes_first(s: Story) -> None:
+def wake_comes_first(s: Steps) -> None:
     """A charger ends power-down in two steps: it wakes the chip, and then releases it."""
     moves.to_power_down(s)
     s.supply(s.v.v_dl + MARGIN)
@@ -183,28 +183,28 @@ def wake_comes_first(s: Story) -> None:
 
 
 @check("D8")
-def recovery_from_power_down(s: Story) -> None:
+def recovery_from_power_down(s: Steps) -> None:
     """With self_recovery, and only then, power-down ends at v_dr without a charger."""
     moves.to_power_down(s)
     moves.rebound(s)
 
 
 @check("D8")
-def recovery_with_a_charged_load(s: Story) -> None:
+def recovery_with_a_charged_load(s: Steps) -> None:
     """Likewise from overdischarge: a pack that never slept has not seen a charger."""
     moves.to_overdischarge(s)
     moves.rebound(s)
 
 
 @check("D9")
-def outranks_the_delays(s: Story) -> None:
-    """A charger on a flat cell gets the charge FET alone, and neither C3 nor D4 ends that."""
+def outranks_the_delays(s: Steps) -> None:
+    """A charger on an empty cell gets the charge FET alone, and neither C3 nor D4 ends that."""
     moves.to_zero_volt_charge(s)
     s.wait(1.1 * max(getattr(s.v, "t_choc", 0.0), s.v.t_dl))
 
 
 @check("D9")
-def from_power_down(s: Story) -> None:
+def from_power_down(s: Steps) -> None:
     """0 V charging starts from power-down, and then lasts past v_dl."""
     moves.to_power_down(s)
     moves.to_zero_volt_charge(s)
@@ -212,7 +212,7 @@ def from_power_down(s: Story) -> None:
 
 
 @check("D9")
-def from_short_circuit_at_once(s: Story) -> None:
+def from_short_circuit_at_once(s: Steps) -> None:
     """0 V charging starts from a short-circuit trip, and D3 does not end it."""
     moves.to_short_circuit(s)
     moves.to_zero_volt_charge(s)
@@ -220,7 +220,7 @@ def from_short_circuit_at_once(s: Story) -> None:
 
 
 @check("D10")
-def release_at_v_dr(s: Story) -> None:
+def release_at_v_dr(s: Steps) -> None:
     """0 V charging ends at v_dr, not at v_dl."""
     moves.to_zero_volt_charge(s)
     s.supply(s.v.v_dr - MARGIN)
@@ -230,7 +230,7 @@ def release_at_v_dr(s: Story) -> None:
 
 
 @check("D10")
-def fall_back(s: Story) -> None:
+def fall_back(s: Steps) -> None:
     """If the charger leaves first, the state is overdischarge, which a charger ends at v_dl."""
     moves.to_fallen_back(s)
     s.connect(s.gentle_charger)
@@ -238,7 +238,7 @@ def fall_back(s: Story) -> None:
 
 
 @check("D11")
-def unlock_by_bridge(s: Story) -> None:
+def unlock_by_bridge(s: Steps) -> None:
     """After reset the discharge FET stays off until VM is bridged to GND."""
     moves.to_locked(s)
     s.wait(1.5 * s.v.t_iov)
@@ -247,7 +247,7 @@ def unlock_by_bridge(s: Story) -> None:
 
 
 @check("D11")
-def unlock_by_charger(s: Story) -> None:
+def unlock_by_charger(s: Steps) -> None:
     """A charger unlocks too."""
     moves.to_locked(s)
     s.connect(s.gentle_charger)
@@ -255,7 +255,7 @@ def unlock_by_charger(s: Story) -> None:
 
 
 @check("D11")
-def unlock_at_the_overcurrent_level(s: Story) -> None:
+def unlock_at_the_overcurrent_level(s: Steps) -> None:
     """It is the overcurrent comparator that keeps the lock, whatever v_rlv is."""
     level = s.v.v_iov
     moves.to_locked(s)
@@ -266,8 +266,8 @@ def unlock_at_the_overcurrent_level(s: Story) -> None:
 
 
 @check("D12")
-def holds_overdischarge(s: Story) -> None:
-    """Under v_dl nothing ends overdischarge: not a lower v_dr, a wake or a charger."""
+def holds_overdischarge(s: Steps) -> None:
+    """Under v_dl nothing ends overdischarge: not a lower v_dr, a wake-up or a charger."""
     s.override["v_dr"] = s.v.v_dl - 0.1
     moves.to_power_down(s)
     s.connect(s.gentle_charger)
@@ -276,7 +276,7 @@ def holds_overdischarge(s: Story) -> None:
 
 
 @check("D12")
-def holds_zero_volt_charge(s: Story) -> None:
+def holds_zero_volt_charge(s: Steps) -> None:
     """Under v_dl a lower v_dr does not end 0 V charging."""
     s.override["v_dr"] = s.v.v_dl - 0.1
     moves.to_zero_volt_charge(s)
@@ -285,7 +285,7 @@ def holds_zero_volt_charge(s: Story) -> None:
 
 
 @check("D12")
-def holds_locked(s: Story) -> None:
+def holds_locked(s: Steps) -> None:
     """Under v_dl a bridge does not unlock."""
     moves.to_locked(s)
     s.supply(s.v.v_dl - MARGIN)
@@ -293,7 +293,7 @@ def holds_locked(s: Story) -> None:
     _rise_past_v_dl(s)
 
 
-def _rise_past_v_dl(s: Story) -> None:
+def _rise_past_v_dl(s: Steps) -> None:
     s.wait()
     s.supply(s.v.v_dl + MARGIN)
     s.expect("D12", "normal")

@@ -1,96 +1,96 @@
-"""The shortest ways into the states from which stories go on, and out of them."""
+"""The shortest ways into the states from which tests go on, and out of them."""
 
 from collections.abc import Callable
 
-from .story import BYPASS, CYCLE, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Story, charger
+from .steps import BYPASS, CYCLE, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Steps, charger
 
 
-def flat(s: Story) -> float:
+def below_v_low(s: Steps) -> float:
     """A supply that needs 0 V charging, but still runs the logic."""
     return float(s.v.v_low - 0.2)
 
 
-def let_a_flat_cell_feed_a_short(s: Story) -> None:
+def let_a_flat_cell_feed_a_short(s: Steps) -> None:
     if s.part.external:
         s.override["v_short"] = min(s.v.v_short, 0.75)
     else:
         s.override["r_on"] = min(s.v.r_on, 0.3 / s.v.i_short)
 
 
-def to_overcharge(s: Story) -> None:
+def to_overcharge(s: Steps) -> None:
     s.supply(s.v.v_cu + MARGIN)
     s.expect("C1", "overcharge", s.v.t_cu)
     s.rest()
 
 
-def to_charge_overcurrent(s: Story) -> None:
+def to_charge_overcurrent(s: Steps) -> None:
     s.only_if(s.has.charge_overcurrent)
     s.connect(s.abnormal_charger)
     s.expect("C3", "charge_overcurrent", s.v.t_choc)
     s.rest()
 
 
-def to_overcurrent(s: Story) -> None:
+def to_overcurrent(s: Steps) -> None:
     s.connect(s.overcurrent)
     s.expect("D1", "overcurrent", s.v.t_iov)
     s.rest()
 
 
-def to_short_circuit(s: Story) -> None:
+def to_short_circuit(s: Steps) -> None:
     s.connect(s.short)
     s.expect("D2", "short_circuit", s.v.t_short)
     s.rest()
 
 
-def to_overdischarge(s: Story) -> None:
-    """The pack stays awake, and so has had no wake."""
+def to_overdischarge(s: Steps) -> None:
+    """The pack stays awake, and so has had no wake-up."""
     s.connect(*HELD_AWAKE)
     s.supply(s.v.v_dl - MARGIN)
     s.expect("D4", "overdischarge", s.v.t_dl)
     s.rest()
 
 
-def to_power_down(s: Story) -> None:
+def to_power_down(s: Steps) -> None:
     to_overdischarge(s)
     s.connect(LIGHT_LOAD)
     s.expect("D5", "power_down")
     s.wait()
 
 
-def to_zero_volt_charge(s: Story) -> None:
+def to_zero_volt_charge(s: Steps) -> None:
     s.only_if(not s.has.zero_volt_barred)
-    s.connect(s.abnormal_charger)  # through a closed switch, no weaker one takes VM under v_cha
-    s.supply(flat(s))
+    s.connect(s.abnormal_charger)  # with both FETs on, no weaker one takes VM under v_cha
+    s.supply(below_v_low(s))
     s.expect("D9", "zero_volt_charge")
     s.rest()
 
 
-def to_locked(s: Story) -> None:
+def to_locked(s: Steps) -> None:
     s.start("D11", "locked")
     s.connect(*HELD_AWAKE)
     s.wait()
 
 
-def to_over_temperature(s: Story) -> None:
+def to_over_temperature(s: Steps) -> None:
     s.only_if(s.has.thermal_trip)
     s.ambient(s.v.temp_trip + 5)
     s.expect_heat(True)
     s.wait()
 
 
-def cool(s: Story) -> None:
+def cool(s: Steps) -> None:
     s.ambient(s.v.temp_release - 5)
     s.expect_heat(False)
 
 
-def to_woken(s: Story) -> None:
+def to_woken(s: Steps) -> None:
     to_power_down(s)
     s.connect(*HELD_AWAKE)
     s.expect("D6", "overdischarge")
     s.wait()
 
 
-def to_fallen_back(s: Story) -> None:
+def to_fallen_back(s: Steps) -> None:
     """Overdischarge, by way of a 0 V charge whose charger left."""
     to_zero_volt_charge(s)
     s.supply(s.v.v_dl + MARGIN)
@@ -101,7 +101,7 @@ def to_fallen_back(s: Story) -> None:
 
 
 #: Every state in which one side has its FET off.
-INTO: dict[str, Callable[[Story], None]] = {
+INTO: dict[str, Callable[[Steps], None]] = {
     "overcharge": to_overcharge,
     "charge_overcurrent": to_charge_overcurrent,
     "overcurrent": to_overcurrent,
@@ -113,7 +113,7 @@ INTO: dict[str, Callable[[Story], None]] = {
 }
 
 
-def to_latched(s: Story, state: str) -> None:
+def to_latched(s: Steps, state: str) -> None:
     """Into `state`, with the supply back where only the design's memory can keep it there."""
     INTO[state](s)
     if state == "overcharge":
@@ -123,7 +123,7 @@ def to_latched(s: Story, state: str) -> None:
     s.wait()
 
 
-def release(s: Story) -> None:
+def release(s: Steps) -> None:
     """From any state of `to_latched` to normal, by a way that is that state's own."""
     match s.sides.discharge if s.sides.charge == "normal" else s.sides.charge:
         case "overcharge":
@@ -156,8 +156,8 @@ def release(s: Story) -> None:
     s.wait()
 
 
-def rebound(s: Story) -> None:
-    """VDD passes v_dr with no charger and no wake."""
+def rebound(s: Steps) -> None:
+    """VDD passes v_dr with no charger and no wake-up."""
     s.supply(s.v.v_dr - MARGIN)
     s.wait()
     s.supply(s.v.v_dr + MARGIN)
@@ -167,12 +167,12 @@ def rebound(s: Story) -> None:
         s.expect("D7", "normal")  # an awake pack is enough
 
 
-def release_level(s: Story) -> float:
+def release_level(s: Steps) -> float:
     """The VM under which an overcurrent releases, on the nominal supply."""
     return float(s.nominal - s.v.v_rlv_vdd if hasattr(s.v, "v_rlv_vdd") else s.v.v_rlv)
 
 
-def expect_after_overcharge(s: Story, rule: str, state: str, delay: float, since: float) -> None:
+def expect_after_overcharge(s: Steps, rule: str, state: str, delay: float, since: float) -> None:
     """A load that came `since` has just ended overcharge. Now it trips."""
     if s.has.short_masked:
         s.expect(rule, state, delay, lag=False)
@@ -180,14 +180,14 @@ def expect_after_overcharge(s: Story, rule: str, state: str, delay: float, since
         s.expect(rule, state, delay, since=since)
 
 
-def hold_vm(s: Story, volts: float) -> None:
-    """Behind an open discharge FET, on the nominal supply."""
+def hold_vm(s: Steps, volts: float) -> None:
+    """With the discharge FET off, on the nominal supply."""
     s.connect(LIGHT_LOAD, charger(s.nominal - volts))
 
 
-def connect_after_a_lapse(s: Story, attachment: Attachment, delay: float) -> None:
+def connect_after_a_lapse(s: Steps, attachment: Attachment, delay: float) -> None:
     """Connect it for one cycle less than `delay`, swap in a light load for one, and connect it."""
-    if delay - s.jitter > 1.5 * CYCLE:  # a delay of one cycle cannot lapse
+    if delay - s.jitter > 1.5 * CYCLE:  # a delay of one cycle cannot be interrupted
         s.connect(attachment)
         s.wait_almost(delay)
         s.connect(LIGHT_LOAD)
@@ -195,7 +195,7 @@ def connect_after_a_lapse(s: Story, attachment: Attachment, delay: float) -> Non
     s.connect(attachment)
 
 
-def supply_after_a_lapse(s: Story, level: float, beyond: float, delay: float) -> None:
+def supply_after_a_lapse(s: Steps, level: float, beyond: float, delay: float) -> None:
     """As `connect_after_a_lapse`, with the supply `beyond` a threshold `level`."""
     s.supply(level + beyond)
     s.wait_almost(delay)

@@ -2,11 +2,11 @@
 
 from . import moves
 from .check import SHOWS_SLEEP, check, check_each
-from .story import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Story, charger
+from .steps import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Steps, charger
 
 
 @check("T1")
-def no_thermal_trip(s: Story) -> None:
+def no_thermal_trip(s: Steps) -> None:
     """A part with no thermal trip stays on, however hot it is."""
     s.only_if(not s.has.thermal_trip)
     s.ambient(200.0)
@@ -14,7 +14,7 @@ def no_thermal_trip(s: Story) -> None:
 
 
 @check("C3")
-def no_charge_overcurrent(s: Story) -> None:
+def no_charge_overcurrent(s: Steps) -> None:
     """A part with no charge overcurrent protection lets any charger through."""
     s.only_if(not s.has.charge_overcurrent)
     s.connect(s.abnormal_charger)
@@ -22,7 +22,7 @@ def no_charge_overcurrent(s: Story) -> None:
 
 
 @check("C3")
-def level_is_v_choc(s: Story) -> None:
+def level_is_v_choc(s: Steps) -> None:
     """The charge overcurrent level is v_choc, whatever v_cha is."""
     s.only_if(s.has.charge_overcurrent and s.has.separate_choc)
     limit = -s.v.v_choc / s.v.r_on
@@ -34,7 +34,7 @@ def level_is_v_choc(s: Story) -> None:
 
 
 @check("C3")
-def not_counted_under_v_dl(s: Story) -> None:
+def not_counted_under_v_dl(s: Steps) -> None:
     """With its own level, and 0 V charging allowed, the delay waits until VDD is up to v_dl."""
     s.only_if(s.has.charge_overcurrent and s.has.separate_choc and not s.has.zero_volt_barred)
     s.supply(s.v.v_dl - MARGIN)
@@ -45,7 +45,7 @@ def not_counted_under_v_dl(s: Story) -> None:
 
 
 @check_each("C2", "C4", states=("overcharge", "charge_overcurrent"))
-def a_charger_holds(s: Story, state: str) -> None:
+def a_charger_holds(s: Steps, state: str) -> None:
     """Even under v_cl, {} lasts until VM is back at v_hold."""
     s.only_if(s.has.charger_holds)
     s.connect(s.gentle_charger)
@@ -53,7 +53,7 @@ def a_charger_holds(s: Story, state: str) -> None:
     moves.INTO[state](s)
     s.supply(s.nominal)
     s.wait()
-    # Behind the open FET, VM is the cell's voltage less the charger's.
+    # With the FET off, VM is the cell's voltage less the charger's.
     s.connect(LIGHT_LOAD, charger(s.nominal - 1.2 * s.v.v_hold))
     s.wait()
     s.connect(LIGHT_LOAD, charger(s.nominal - 0.8 * s.v.v_hold))
@@ -64,8 +64,8 @@ _TRIPS = ("overcharge", "charge_overcurrent", "overcurrent", "short_circuit", "o
 
 
 @check_each("T4", states=(*_TRIPS, "zero_volt_charge"))
-def least_off_time_after(s: Story, state: str) -> None:
-    """After {}, the FET stays off for its least off-time, though the fault goes at once."""
+def least_off_time_after(s: Steps, state: str) -> None:
+    """After {}, the FET stays off for its minimum off-time, though the fault goes at once."""
     s.only_if(s.has.least_off_time)
     s.resting = False
     for _ in range(2):  # the second time shows that the count starts again
@@ -74,23 +74,23 @@ def least_off_time_after(s: Story, state: str) -> None:
 
 
 @check("T4", "D11")
-def reset_is_no_trip(s: Story) -> None:
-    """The least off-time does not delay the end of the lock."""
+def reset_is_no_trip(s: Steps) -> None:
+    """The minimum off-time does not delay the end of the lock."""
     s.only_if(s.has.least_off_time)
     s.resting = False
     moves.to_locked(s)
     moves.release(s)
 
 
-def _dead(s: Story) -> float:
-    """A supply at which charging is barred, and on which the logic still runs."""
+def _dead(s: Steps) -> float:
+    """A supply at which charging is inhibited, and on which the logic still runs."""
     s.only_if(s.has.zero_volt_barred)
-    s.override["v_0inh"] = level = moves.flat(s)
+    s.override["v_0inh"] = level = moves.below_v_low(s)
     return level - MARGIN
 
 
 @check("C5")
-def bar_and_release(s: Story) -> None:
+def bar_and_release(s: Steps) -> None:
     """In overdischarge, the charge FET is off under v_0inh, and on again over it."""
     dead = _dead(s)
     moves.to_overdischarge(s)
@@ -110,7 +110,7 @@ def bar_and_release(s: Story) -> None:
 
 
 @check("C5")
-def bar_waits_for_overdischarge(s: Story) -> None:
+def bar_waits_for_overdischarge(s: Steps) -> None:
     """A dip under v_0inh leaves the charge FET on until overdischarge has tripped."""
     s.connect(*HELD_AWAKE)
     s.supply(_dead(s))
@@ -119,7 +119,7 @@ def bar_waits_for_overdischarge(s: Story) -> None:
 
 
 @check("C5", "A8", subject="C5")
-def dead_cell_is_not_charged(s: Story) -> None:
+def dead_cell_is_not_charged(s: Steps) -> None:
     """A charger powers the logic of a cell at 0 V, and both FETs stay off."""
     _dead(s)
     s.start("T3", "unpowered")
@@ -131,7 +131,7 @@ def dead_cell_is_not_charged(s: Story) -> None:
 
 
 @check("D2", "D1", "C2")
-def masked_in_overcharge(s: Story) -> None:
+def masked_in_overcharge(s: Steps) -> None:
     """In overcharge neither current delay runs. Both start once overcharge has ended."""
     s.only_if(s.has.short_masked)
     for state, load, delay in (
@@ -149,7 +149,7 @@ def masked_in_overcharge(s: Story) -> None:
 
 
 @check("D7")
-def release_without_sleeping(s: Story) -> None:
+def release_without_sleeping(s: Steps) -> None:
     """A pack that a weak charger keeps awake leaves overdischarge at v_dr, with no wake-up."""
     s.only_if(not s.has.sleep_needs_vm)
     moves.to_overdischarge(s)
@@ -160,7 +160,7 @@ def release_without_sleeping(s: Story) -> None:
 
 
 @check("D5", needs=SHOWS_SLEEP)
-def power_down_with_vm_low(s: Story) -> None:
+def power_down_with_vm_low(s: Steps) -> None:
     """The pack under 1.3 V is enough for power-down, with VM under 1.5 V."""
     s.only_if(not s.has.sleep_needs_vm)
     s.connect(BYPASS)

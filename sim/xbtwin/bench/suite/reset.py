@@ -2,16 +2,16 @@
 
 from . import moves
 from .check import check, check_each
-from .story import BYPASS, CYCLE, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Story
+from .steps import BYPASS, CYCLE, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Steps
 
 
-def _brown_out(s: Story) -> None:
+def _brown_out(s: Steps) -> None:
     s.connect(LIGHT_LOAD)  # a charger would keep the logic supplied
     s.supply(s.v.v_min / 2)
     s.expect("T3", "unpowered", 0.0, lag=False, slack=CYCLE)
 
 
-def _restart(s: Story, volts: float, state: str, *attachments: Attachment) -> float:
+def _restart(s: Steps, volts: float, state: str, *attachments: Attachment) -> float:
     """Brown out, come back at `volts` and in `state`, and return the time of that."""
     _brown_out(s)
     s.wait()
@@ -22,7 +22,7 @@ def _restart(s: Story, volts: float, state: str, *attachments: Attachment) -> fl
 
 
 @check("T3", "A8", "D11")
-def reset_by_brownout(s: Story) -> None:
+def reset_by_brownout(s: Steps) -> None:
     """Both FETs are off for as long as the supply is under v_min. The design restarts locked."""
     s.connect(LIGHT_LOAD)
     s.wait()
@@ -35,7 +35,7 @@ def reset_by_brownout(s: Story) -> None:
 
 
 @check("T3", "A8")
-def brief_reset(s: Story) -> None:
+def brief_reset(s: Steps) -> None:
     """One edge of reset is enough, beyond those that fill the synchronisers."""
     moves.to_short_circuit(s)
     _brown_out(s)
@@ -47,7 +47,7 @@ def brief_reset(s: Story) -> None:
 
 
 @check_each("T3", states=moves.INTO)
-def reset_in(s: Story, state: str) -> None:
+def reset_in(s: Steps, state: str) -> None:
     """Reset ends {}, though the supply comes back to a circuit that would have kept it."""
     moves.INTO[state](s)
     if state == "overcharge":
@@ -61,7 +61,7 @@ def reset_in(s: Story, state: str) -> None:
 
 
 @check("T3")
-def reset_in_over_temperature(s: Story) -> None:
+def reset_in_over_temperature(s: Steps) -> None:
     """Reset clears the thermal latch, with the junction between temp_release and temp_trip."""
     s.wait()
     moves.to_over_temperature(s)
@@ -71,8 +71,8 @@ def reset_in_over_temperature(s: Story) -> None:
 
 
 @check("T3", "D7")
-def reset_forgets_the_wake(s: Story) -> None:
-    """A wake from before a reset releases nothing after it."""
+def reset_forgets_the_wake(s: Steps) -> None:
+    """A wake-up from before a reset releases nothing after it."""
     moves.to_woken(s)
     back = _restart(s, s.v.v_dl - MARGIN, "locked", *HELD_AWAKE)
     s.expect("D4", "overdischarge", s.v.t_dl, since=back)
@@ -81,7 +81,7 @@ def reset_forgets_the_wake(s: Story) -> None:
 
 
 @check("T3")
-def reset_during_t_cu(s: Story) -> None:
+def reset_during_t_cu(s: Steps) -> None:
     """The overcharge delay starts again after a reset."""
     s.supply(s.v.v_cu + MARGIN)
     s.wait(s.v.t_cu / 8)
@@ -90,7 +90,7 @@ def reset_during_t_cu(s: Story) -> None:
 
 
 @check("T3")
-def reset_during_t_dl(s: Story) -> None:
+def reset_during_t_dl(s: Steps) -> None:
     """The overdischarge delay starts again after a reset, and does not run during it."""
     s.supply(s.v.v_dl - MARGIN)
     s.wait(s.v.t_dl / 8)
@@ -103,7 +103,7 @@ def reset_during_t_dl(s: Story) -> None:
 
 
 @check("T3")
-def reset_during_t_choc(s: Story) -> None:
+def reset_during_t_choc(s: Steps) -> None:
     """The charge overcurrent delay starts again after a reset."""
     s.only_if(s.has.charge_overcurrent)
     s.connect(s.abnormal_charger)
@@ -113,7 +113,7 @@ def reset_during_t_choc(s: Story) -> None:
 
 
 @check("T3")
-def reset_during_the_load_delays(s: Story) -> None:
+def reset_during_the_load_delays(s: Steps) -> None:
     """After a reset in the middle of t_iov, t_short or t_release, each takes its whole time."""
     for attachment, delay, trip in (
         (s.overcurrent, s.v.t_iov, moves.to_overcurrent),

@@ -1,4 +1,4 @@
-"""Where a story says that the three machines are, and the outputs by which that shows."""
+"""Where a test says that the three machines are, and the outputs by which that shows."""
 
 from typing import NamedTuple
 

@@ -2,12 +2,12 @@
 
 from . import moves
 from .check import check, check_each
-from .story import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Story
+from .steps import BYPASS, HELD_AWAKE, LIGHT_LOAD, MARGIN, Attachment, Steps
 
 
 @check("T1")
-def trip_and_release(s: Story) -> None:
-    """Both FETs open at temp_trip, and close at temp_release."""
+def trip_and_release(s: Steps) -> None:
+    """Both FETs turn off at temp_trip, and turn on at temp_release."""
     s.only_if(s.has.thermal_trip)
     s.ambient(s.v.temp_trip - 1)
     s.wait()
@@ -18,8 +18,8 @@ def trip_and_release(s: Story) -> None:
 
 
 @check_each("T1", states=moves.INTO)
-def heat_in(s: Story, state: str) -> None:
-    """Heat opens both FETs in {}. That state outlasts the heat, and can also end during it."""
+def heat_in(s: Steps, state: str) -> None:
+    """Heat turns both FETs off in {}. That state remains afterwards, or can end meanwhile."""
     moves.to_latched(s, state)
     moves.to_over_temperature(s)
     s.ambient(s.v.temp_release + 1)
@@ -32,7 +32,7 @@ def heat_in(s: Story, state: str) -> None:
 
 
 @check("T1")
-def trips_on_a_flat_cell(s: Story) -> None:
+def trips_on_a_flat_cell(s: Steps) -> None:
     """Heat stops 0 V charging under v_low too."""
     moves.to_zero_volt_charge(s)
     moves.to_over_temperature(s)
@@ -40,7 +40,7 @@ def trips_on_a_flat_cell(s: Story) -> None:
 
 
 @check("T1")
-def trips_during_a_short(s: Story) -> None:
+def trips_during_a_short(s: Steps) -> None:
     """Heat does not wait for t_short."""
     s.wait()
     s.connect(s.short)
@@ -48,7 +48,7 @@ def trips_during_a_short(s: Story) -> None:
 
 
 @check("T1")
-def warm_is_not_hot(s: Story) -> None:
+def warm_is_not_hot(s: Steps) -> None:
     """Between temp_release and temp_trip, the current rules work as usual."""
     s.only_if(s.has.thermal_trip)
     s.ambient(s.v.temp_trip - 1)
@@ -58,7 +58,7 @@ def warm_is_not_hot(s: Story) -> None:
 
 
 @check("T1")
-def sides_keep_working(s: Story) -> None:
+def sides_keep_working(s: Steps) -> None:
     """On cooling, the FETs return to what the two sides have decided meanwhile."""
     s.connect(*HELD_AWAKE)
     s.wait()
@@ -71,9 +71,9 @@ def sides_keep_working(s: Story) -> None:
 
 
 @check("T1", "C1")
-def overcharge_while_hot(s: Story) -> None:
+def overcharge_while_hot(s: Steps) -> None:
     """The overcharge delay runs, and trips, while the design is hot."""
-    s.connect(BYPASS)  # or the supply's step would lift VM behind the open switch, like a load
+    s.connect(BYPASS)  # or the supply's step would lift VM with the FETs off, like a load
     s.wait()
     moves.to_over_temperature(s)
     moves.to_latched(s, "overcharge")
@@ -81,7 +81,7 @@ def overcharge_while_hot(s: Story) -> None:
 
 
 @check("T1", "D9", "D10")
-def flat_cell_while_hot(s: Story) -> None:
+def flat_cell_while_hot(s: Steps) -> None:
     """Power-down, 0 V charging and its fall-back all happen while the design is hot."""
     s.wait()
     moves.to_over_temperature(s)
@@ -99,8 +99,8 @@ def flat_cell_while_hot(s: Story) -> None:
 
 
 @check("T1", "C1", "D4")
-def voltage_delays_run_through_heat(s: Story) -> None:
-    """A spell of heat neither pauses nor restarts t_dl or t_cu."""
+def voltage_delays_run_through_heat(s: Steps) -> None:
+    """A period of over-temperature neither pauses nor restarts t_dl or t_cu."""
     for rule, state, level, delay in (
         ("C1", "overcharge", s.v.v_cu + MARGIN, s.v.t_cu),
         ("D4", "overdischarge", s.v.v_dl - MARGIN, s.v.t_dl),
@@ -117,21 +117,21 @@ def voltage_delays_run_through_heat(s: Story) -> None:
 
 
 @check("T2")
-def no_overcurrent_while_open(s: Story) -> None:
-    """The VM that a load lifts behind the open switch is no overcurrent."""
+def no_overcurrent_while_open(s: Steps) -> None:
+    """While both FETs are off, a load lifts VM. That does not count as an overcurrent."""
     s.connect(LIGHT_LOAD)
     _cool_after(s, s.v.t_iov)
 
 
 @check("T2")
-def no_charge_overcurrent_while_open(s: Story) -> None:
-    """The VM that a charger lowers behind the open switch is no charge overcurrent."""
+def no_charge_overcurrent_while_open(s: Steps) -> None:
+    """While both FETs are off, a charger lowers VM. That is not a charge overcurrent."""
     s.only_if(s.has.charge_overcurrent)
     s.connect(s.gentle_charger)
     _cool_after(s, s.v.t_choc)
 
 
-def _cool_after(s: Story, delay: float) -> None:
+def _cool_after(s: Steps, delay: float) -> None:
     s.wait()
     moves.to_over_temperature(s)
     s.wait(1.1 * delay)
@@ -140,8 +140,8 @@ def _cool_after(s: Story, delay: float) -> None:
 
 
 @check("T2")
-def no_short_delay_while_open(s: Story) -> None:
-    """A short that the closing switch meets gets the whole of t_short."""
+def no_short_delay_while_open(s: Steps) -> None:
+    """A short that is already there when the FETs turn on trips after the whole of t_short."""
     s.wait()
     moves.to_over_temperature(s)
     s.connect(s.short)
@@ -151,15 +151,15 @@ def no_short_delay_while_open(s: Story) -> None:
 
 
 @check("T2")
-def heat_restarts_the_current_delays(s: Story) -> None:
-    """A current delay that heat interrupts starts again when the FETs close."""
+def heat_restarts_the_current_delays(s: Steps) -> None:
+    """An overcurrent delay that over-temperature interrupts restarts when the FETs turn on."""
     s.only_if(s.has.charge_overcurrent)
     _interrupt(s, s.overcurrent, "overcurrent", s.v.t_iov)
     moves.release(s)
     _interrupt(s, s.abnormal_charger, "charge_overcurrent", s.v.t_choc)
 
 
-def _interrupt(s: Story, attachment: Attachment, state: str, delay: float) -> None:
+def _interrupt(s: Steps, attachment: Attachment, state: str, delay: float) -> None:
     s.connect(attachment)
     s.wait(delay / 8)
     moves.to_over_temperature(s)

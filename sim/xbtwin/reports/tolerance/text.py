@@ -176,7 +176,7 @@ def describe_margin(margin: Margin) -> Iterator[str]:
         yield "Passing is not monotonic: it changes more than once. Narrow it with --from and --to."
     if margin.assumed:
         yield ""
-        yield "The worst case rests on assumed spreads:"
+        yield "The worst case depends on assumed ranges:"
         yield from (f"  {assumed_spread(*each)}" for each in margin.assumed.items())
 
 

@@ -15,7 +15,7 @@ from ..engines import Engine
 from ..scenario.scenario import Scenario
 from ..simulation import simulate
 
-#: A search spans these multiples of the tabled value, and ends within 0.04 %.
+#: A search spans these multiples of the specified value, and ends within 0.04 %.
 _SEARCH_SPAN, _HALVINGS = (0.2, 4.0), 13
 #: A body diode's drop that lets a charger take VM anywhere, as on a tester.
 _NO_DIODE = 5.0
@@ -54,11 +54,11 @@ class Record(NamedTuple):
                 return after
         return None
 
-    def opened(self, fet: str) -> Pins:
-        return self._wait(fet, False, "opened")
+    def turned_off(self, fet: str) -> Pins:
+        return self._wait(fet, False, "turned off")
 
-    def closed(self, fet: str) -> Pins:
-        return self._wait(fet, True, "closed again")
+    def turned_on(self, fet: str) -> Pins:
+        return self._wait(fet, True, "turned on again")
 
     def _wait(self, fet: str, on: bool, verb: str) -> Pins:
         if (pins := self.turned(fet, on)) is None:
@@ -66,7 +66,7 @@ class Record(NamedTuple):
         return pins
 
 
-class Bench:
+class Instruments:
     """One chip in a socket."""
 
     def __init__(
@@ -122,25 +122,25 @@ class Bench:
         return Record(changes, last, float(result.trace.cell_current[-1]))
 
 
-def bisect(acts: Callable[[float], object], tabled: float) -> float | None:
+def bisect(acts: Callable[[float], object], specified: float) -> float | None:
     """The least value at which the chip `acts`. None if it does at every value tried, or none."""
-    low, high = lowest, highest = [factor * tabled for factor in _SEARCH_SPAN]
+    low, high = lowest, highest = [factor * specified for factor in _SEARCH_SPAN]
     for _ in range(_HALVINGS):
         middle = math.sqrt(low * high)
         low, high = (low, middle) if acts(middle) else (middle, high)
     return None if low == lowest or high == highest else high
 
 
-def least_to_open(fet: str, pulse: Callable[[float], Record], tabled: float) -> Pins:
-    """Bisect for the least current of `pulse` that opens a FET; the pins as it does so."""
-    least = bisect(lambda amps: pulse(amps).turned(fet, False), tabled)
+def least_to_trip(fet: str, pulse: Callable[[float], Record], specified: float) -> Pins:
+    """Bisect for the least current of `pulse` that turns a FET off; the pins as it does so."""
+    least = bisect(lambda amps: pulse(amps).turned(fet, False), specified)
     if least is None:
-        lowest, highest = (factor * tabled for factor in _SEARCH_SPAN)
+        lowest, highest = (factor * specified for factor in _SEARCH_SPAN)
         raise NoReading(
-            f"the {fet} FET opened at {'every' if pulse(tabled).turned(fet, False) else 'no'} "
+            f"the {fet} FET tripped at {'every' if pulse(specified).turned(fet, False) else 'no'} "
             f"current from {lowest:.3g} A to {highest:.3g} A"
         )
-    found = pulse(least).opened(fet)
+    found = pulse(least).turned_off(fet)
     if not (found.charge_on or found.discharge_on):
         raise NoReading("the test pulse overheated the switch")
     return found

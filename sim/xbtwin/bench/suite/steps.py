@@ -1,6 +1,6 @@
-"""A test, told in order: what is done to the pins, and what the design must then do.
+"""The steps of a test: what is done to the pins, and what the design must then do.
 
-A story decides nothing. Its author states each change, and the part's table gives its time.
+A test decides nothing. Its author states each change, and the part's table gives its time.
 """
 
 from collections import defaultdict
@@ -25,7 +25,7 @@ _PAUSE = 0.5e-3
 #: A table of a scenario, and its keys.
 Attachment = tuple[str, dict[str, Any]]
 BYPASS: Attachment = ("bypass", {})
-#: Far under any current limit, but it lifts VM within a microsecond of the FET's opening.
+#: Far under any current limit, but it lifts VM within a microsecond after the FET turns off.
 LIGHT_LOAD: Attachment = ("load", {"resistance": 330.0})
 
 
@@ -37,7 +37,7 @@ def charger(voltage: float, current: float = 0.1, **more: bool) -> Attachment:
     return "charger", {"voltage": voltage, "current": current, **more}
 
 
-#: Keeps the pack just awake behind an open FET, as a load's charged capacitor would.
+#: Keeps the pack just awake while a FET is off, as a load's charged capacitor would.
 HELD_AWAKE = (LIGHT_LOAD, charger(1.35))
 
 
@@ -65,7 +65,7 @@ class Reading(NamedTuple):
     value: float
 
 
-class Story:
+class Steps:
     """A pack on a bench supply, in the normal state, with nothing connected.
 
     `v` holds the part's typical values, after `override`, and `has` its options. `rule` is blamed
@@ -88,7 +88,7 @@ class Story:
         limits = [-level / v.r_on for level in (v.v_cha, values.get("v_choc", v.v_cha))]
         self.gentle_charger = charger(self.charger_voltage, min(limits) / 2)
         self.abnormal_charger = charger(self.charger_voltage, max(limits) * 1.5)
-        #: Changes to the analog side alone. Unless a story asks, nothing heats, nothing lags, and
+        #: Changes to the analog side alone. Unless a test asks, nothing heats, nothing lags, and
         #: the switch is r_on at any VDD, so that one load means the same at every supply.
         inside = {"theta_ja": 0.0, "tau_thermal": CYCLE / 5, "r_on_rise": 1.0}
         self.override = {
@@ -106,17 +106,17 @@ class Story:
         self.lag = binding.latency / binding.clock
         # At the reference clock every change has one right edge. Other clocks beat against it.
         self.jitter = 0.0 if binding.is_exact else CYCLE + self.period
-        #: Whether `rest` waits out a least off-time.
+        #: Whether `rest` waits out a minimum off-time.
         self.resting = True
         self._slack = 0.0
-        self._deeds: dict[float, list[str]] = defaultdict(list)
+        self._stimuli: dict[float, list[str]] = defaultdict(list)
         self._levels = {"supply": [[0.0, self.nominal]], "ambient": [[0.0, 25.0]]}
         self._tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._connected: list[dict[str, Any]] = []
 
     @property
     def sides(self) -> Sides:
-        """Where the story has got to."""
+        """Where the test has got to."""
         return self.changes[-1].sides
 
     def only_if(self, applies: bool) -> None:
@@ -125,7 +125,7 @@ class Story:
             raise DoesNotApply
 
     def start(self, rule: str, state: str) -> None:
-        """The story opens in `state`, not in normal."""
+        """The test starts in `state`, not in normal."""
         self.changes[0] = Change(rule, Sides.reporting(state), 0.0, 0.0, "reset")
         if state == "locked":
             self.protector["first_connection"] = "locked"
@@ -144,14 +144,14 @@ class Story:
         self._connected = [{**keys, "on": self.now} for _, keys in attachments]
         for (kind, _), table in zip(attachments, self._connected, strict=True):
             self._tables[kind].append(table)
-        return self._did(" and ".join(map(_describe, attachments)) or "all unplugged")
+        return self._record(" and ".join(map(_describe, attachments)) or "all unplugged")
 
     def wait(self, seconds: float = _PAUSE) -> None:
         """Nothing may change for this long."""
         self.now = round((self.now + seconds) / CYCLE) / REFERENCE_CLOCK
 
     def rest(self) -> None:
-        """After a trip: pause, until no least off-time (rule T4) can put off a release."""
+        """After a trip: pause, until no minimum off-time (rule T4) can put off a release."""
         ends = [self._off_time_ends(side) for side in ("charge", "discharge")] * self.resting
         self.wait(max([self.now, *ends]) - self.now + _PAUSE)
 
@@ -179,7 +179,7 @@ class Story:
         `charge` is the charge side's state, behind one of the discharge side's. While the design
         is hot, both are behind `over_temperature`. `lag` is false if the comparators are already
         past the design's synchronisers. `slack` is for a cause that falls between two clock edges.
-        A release comes later if a least off-time is still running.
+        A release comes later if a minimum off-time is still running.
         """
         sides = Sides.reporting(state, charge, self.sides.hot and state != "unpowered")
         sides = sides._replace(barred=self.sides.barred and state != "unpowered")
@@ -225,10 +225,10 @@ class Story:
 
     def cause_before(self, time: float) -> str:
         """The last thing done by `time`, in words."""
-        moment = max((when for when in self._deeds if when <= time), default=None)
+        moment = max((when for when in self._stimuli if when <= time), default=None)
         if moment is None:
             return "the start"
-        return f"{', '.join(self._deeds[moment])} at {format_si(moment, 's', 6)}"
+        return f"{', '.join(self._stimuli[moment])} at {format_si(moment, 's', 6)}"
 
     def scenario(self) -> Scenario:
         data = {
@@ -249,7 +249,7 @@ class Story:
         return scenario.with_part(self.part).with_override(self.override | self._no_false_short())
 
     def _no_false_short(self) -> dict[str, float]:
-        """Put the short level out of reach, in a story that has no short but could seem to.
+        """Put the short level out of reach, in a test that has no short but could seem to.
 
         At another clock, the analog model sees a FET turn on up to one cycle late. VM is still high
         until then, which is longer than the shortest t_short of a part with external FETs.
@@ -280,7 +280,7 @@ class Story:
                 self._slack += self.jitter
         if abs(self.now - self.changes[-1].time) < self.period / 2:  # two rules on one edge
             del self.changes[-1]
-        # A change that follows from the last, and not from a deed, is early and never uncalled for.
+        # A change that follows from the last, and not a stimulus, is early but never unexpected.
         caused = start if lag else 0.0
         self.changes.append(
             Change(rule, sides, self.now, self._slack, self.cause_before(start), caused)
@@ -306,10 +306,10 @@ class Story:
             points += [[self.now, points[-1][1]], [self.now, level]]
         else:
             points[0][1] = level
-        return self._did(f"{name} to {format_si(level, unit)}")
+        return self._record(f"{name} to {format_si(level, unit)}")
 
-    def _did(self, deed: str) -> float:
-        self._deeds[self.now].append(deed)
+    def _record(self, stimulus: str) -> float:
+        self._stimuli[self.now].append(stimulus)
         self._slack = 0.0
         return self.now
 
