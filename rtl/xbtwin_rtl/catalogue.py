@@ -41,7 +41,7 @@ def group(word: str, part: Part) -> list[Part] | None:
 
 
 def get_part(name: str) -> Part:
-    """The catalogue's part of that name or full order code, in any letter case.
+    """The catalogue's part with this `name` or full order code, in any letter case.
 
     A name that board makers use for a part is accepted too, with a logged warning.
     """

@@ -17,11 +17,17 @@ T = TypeVar("T")
 class Delays(NamedTuple, Generic[T]):
     """A delay of N acts on the Nth consecutive clock edge that sees its condition."""
 
+    #: The overcharge delay.
     t_cu: T
+    #: The charge overcurrent delay.
     t_choc: T
+    #: The overdischarge delay.
     t_dl: T
+    #: The overcurrent delay.
     t_iov: T
+    #: The short-circuit delay.
     t_short: T
+    #: The delay before an overcurrent or a short circuit is released.
     t_release: T
 
 

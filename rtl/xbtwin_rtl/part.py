@@ -44,19 +44,23 @@ def part_name(text: str) -> str:
 
 @dataclass(frozen=True)
 class Part:
-    """A protector. `rows` holds every parameter it has, `ratings` its absolute maxima.
+    """A protector IC. Get one from `get_part` or `CATALOGUE`."""
 
-    `over_temperature` holds the wider limits of some rows, and `circuit` the R1, C1 and R2 that
-    the datasheet advises. If the maker is unknown, `makers` names the parts that this may be.
-    """
-
+    #: Its name, such as "XB3306D".
     name: str
+    #: Its package.
     package: str
+    #: Every parameter that it has, by name. A row has `min`, `typ`, `max` and `source`.
     rows: Mapping[str, Row]
+    #: Its absolute maximum ratings.
     ratings: Mapping[str, Row]
+    #: The name of its family.
     family: str = "XYSEMI"
+    #: The wider limits that some rows have away from room temperature.
     over_temperature: Mapping[str, Drift] = field(default_factory=dict)
+    #: The R1, C1 and R2 that the datasheet advises.
     circuit: Mapping[str, float] = field(default_factory=dict)
+    #: If the maker is unknown, the names of the parts that this may be.
     makers: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
@@ -93,7 +97,10 @@ class Part:
     def values(
         self, corner: Corner = "typ", override: Mapping[str, float] | None = None
     ) -> dict[str, float]:
-        """The parameters of one chip: its limits at `corner`, overrides, then derived values."""
+        """The parameters of one chip, with those that are derived from others.
+
+        `corner` is "min", "typ" or "max". `override` maps names to SI values.
+        """
         override = override or {}
         for name in override.keys() - PARAMETERS.keys():
             raise InputError(f"{name}: not a parameter. {suggest(name, PARAMETERS)}")

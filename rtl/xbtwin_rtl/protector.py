@@ -116,6 +116,7 @@ class Protector(wiring.Component):
 
     @property
     def has_options(self) -> bool:
+        """Whether it has a tick, an asynchronous reset, an ADC or a bus."""
         return self.async_reset or self.plan != Plan(self.part, self.clock)
 
     def elaborate(self, platform: object) -> Module:

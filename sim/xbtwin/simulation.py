@@ -18,13 +18,25 @@ def simulate(
     trace_rows: int = TRACE_ROWS,
     tolerance: float = 1.0,
 ) -> Result:
-    """Run a scenario, or the scenario file at a path.
+    """Run a scenario on one chip, and return a `Result`.
 
-    `part` replaces the scenario's. `engine` is a name, or an engine from `open_engine` to reuse.
-    `skip=False` gives the core every clock edge, idle or not, for the same result. `jump=False`
-    steps through every period of a load, and every sample of a capture. `trace_rows`
-    bounds the trace, which is thinned to fit; 0 keeps none. `tolerance` scales the error bounds of
-    the few elements that are not solved exactly.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or the path of a scenario file.
+    part
+        A part's name, or the path of a part file, in place of the scenario's part.
+    engine
+        The name of an engine, or an engine from `open_engine` to use again.
+    skip
+        False gives the core every clock edge, even while it is idle. The result is the same.
+    jump
+        False steps through every period of a load, and every sample of a capture.
+    trace_rows
+        The most rows in the trace, which is thinned to fit. With 0, no trace is kept.
+    tolerance
+        Scales the error bounds of the few elements that are not solved exactly. Smaller is more
+        accurate, and slower.
     """
     scenario = as_scenario(scenario, part)
     return _finish(

@@ -32,10 +32,17 @@ class _Port(NamedTuple):
 def export_files(
     protector: Protector, *, module: str = MODULE, vendor_files: bool = False
 ) -> dict[str, str]:
-    """The text of each file, by name. It depends on nothing but the arguments.
+    """The text of each file of the IP core, by name. It depends only on the arguments.
 
-    `vendor_files` adds timing constraints, the licence, and attributes for Vivado and Quartus. A
-    protector with any option always has them.
+    Parameters
+    ----------
+    protector
+        The `Protector` to export.
+    module
+        The name of the Verilog module and of the files.
+    vendor_files
+        Add timing constraints, the licence, and attributes for Vivado and Quartus. A protector with
+        any option always has them.
     """
     # No Verilog keyword has this shape, so none can be chosen by mistake.
     if not re.fullmatch(r"xb\w{1,60}", module, re.ASCII):

@@ -27,10 +27,17 @@ _FIRST_RESET = 8
 
 
 class Bench:
-    """The analog model, bound to the ports of `dut` by name. It starts the design's clock.
+    """The analog model, connected to a design's ports by name. It starts the design's clock.
 
     Make one in each cocotb test. The scenario's part sets the analog side: thresholds, resistances
     and heat. The delays are the design's own.
+
+    Parameters
+    ----------
+    dut
+        cocotb's handle of the design.
+    binding
+        A `Binding`, if the design's port names, latency or clock are not the standard ones.
     """
 
     def __init__(self, dut: Any, binding: Binding | None = None) -> None:
@@ -38,7 +45,7 @@ class Bench:
         self._pins = Pins(dut, self._binding)
 
     async def run(self, scenario: Scenario | Source) -> Result:
-        """Reset the design and run a scenario, as `xbtwin.simulate` does. This needs `state`."""
+        """Reset the design, run `scenario` and return a `Result`. It needs a `state` port."""
         if "state" not in self._pins.ports:
             raise InputError(
                 "the design has no state port, so its events cannot be explained. Bind one, or "
@@ -47,7 +54,7 @@ class Bench:
         return await self._close_loop(scenario)
 
     async def trace(self, scenario: Scenario | Source) -> Trace:
-        """As `run`, for any design, with only the signals.
+        """Reset the design, run `scenario` and return only the `Trace`. Any design will do.
 
         Without a `state` port, the trace's `state` is "unknown". Other absent outputs read as zero.
         """
@@ -77,8 +84,16 @@ def conformance_tests(
 ) -> dict[str, Any]:
     """The suite as cocotb tests, by name: `globals().update(conformance_tests("XB3306D"))`.
 
-    `part` is a name, a part file or a `Part`. With `rules`, only the tests of those rules.
-    `tests` is a Python file of your own tests, each marked with `check`, to add to the suite's.
+    Parameters
+    ----------
+    part
+        The part that the design implements: a name, the path of a part file, or a `Part`.
+    binding
+        A `Binding`, if the design's port names, latency or clock are not the standard ones.
+    rules
+        Run only the tests of these rules, such as "D1". By default, every test runs.
+    tests
+        A Python file of your own tests, each marked with `check`, to run as well.
     """
     chosen = find_part(part) if isinstance(part, str) else part
     return {

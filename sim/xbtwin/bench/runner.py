@@ -43,9 +43,13 @@ class Outcome:
 class Report:
     """What `conform` found."""
 
+    #: The name of the top module or entity.
     top: str
+    #: The part's name.
     part: str
+    #: The simulator that ran.
     simulator: str
+    #: How each test ended. Its `status` is "passed", "failed" or "skipped".
     tests: tuple[Outcome, ...]
     #: The part's standard ports that the design lacks. They were not compared or driven.
     absent: tuple[str, ...]
@@ -54,6 +58,7 @@ class Report:
 
     @property
     def failed_rules(self) -> tuple[str, ...]:
+        """The rules that the design broke."""
         return _in_order({test.blamed for test in self.tests if test.blamed})
 
     @property
@@ -100,11 +105,27 @@ def conform(
     simulator: str | None = None,
     tests: Source | None = None,
 ) -> Report:
-    """Run the conformance suite on the module or entity `top`, which claims to implement `part`.
+    """Run the conformance suite on a design, and return a `Report`.
 
-    `parameters` are the parameters or generics of `top`. With `rules`, only the tests of those
-    rules run. `simulator` is "verilator", "icarus" or, for VHDL, "ghdl". None takes the first that
-    suits the sources and this machine. `tests` is a Python file of your own tests, to run as well.
+    Parameters
+    ----------
+    sources
+        One Verilog or VHDL file, or several.
+    top
+        The name of the top module or entity.
+    part
+        The part that the design implements: a name, the path of a part file, or a `Part`.
+    binding
+        A `Binding`, if the design's port names, latency or clock are not the standard ones.
+    parameters
+        Values for the parameters or generics of `top`.
+    rules
+        Run only the tests of these rules, such as "D1". By default, every test runs.
+    simulator
+        "verilator", "icarus" or, for VHDL, "ghdl". None takes the first that suits the sources and
+        this machine.
+    tests
+        A Python file of your own tests, each marked with `check`, to run as well.
     """
     files = [sources] if isinstance(sources, str | os.PathLike) else sources
     design = Design([Path(file) for file in files], top, parameters or {})

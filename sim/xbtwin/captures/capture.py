@@ -36,6 +36,7 @@ class Capture:
 
     @property
     def duration(self) -> float:
+        """The time of the last sample, in seconds."""
         return float(self.time[-1])
 
     @property
@@ -49,7 +50,10 @@ class Capture:
         return integral(self.time, self.current)
 
     def coarseness_warning(self, t_short: float, t_iov: float) -> str | None:
-        """A sentence if, for most of the capture, a trip could fit between two samples."""
+        """A sentence if, for most of the capture, a trip could fit between two samples.
+
+        `t_short` and `t_iov` are the short-circuit and overcurrent delays, in seconds.
+        """
         steps = self.time[1:] - self.time[:-1]
         for delay, hidden in (
             (t_iov, f"an overcurrent ({format_si(t_iov, 's')}) or a short circuit"),
@@ -73,7 +77,7 @@ def integral(time: Floats, values: Floats) -> float:
 
 
 def read_capture(path: str | PathLike[str], **options: Any) -> Capture:
-    """Read a capture of current or power. The keywords are the fields of `CaptureOptions`."""
+    """Read the capture of current or power at `path`. `options` are as in `CaptureOptions`."""
     from .reader import read_samples  # Polars is slow to import, and most scenarios need none
 
     notes = Notes()

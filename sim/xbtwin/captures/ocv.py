@@ -11,6 +11,8 @@ from .options import Ambiguous
 
 @dataclass(frozen=True)
 class OcvCurve:
+    """A cell's open-circuit voltage against its state of charge."""
+
     #: Strictly rising, 0 for empty and 1 for full. A table may go a little past both.
     soc: tuple[float, ...]
     #: Volts, never falling.
@@ -22,7 +24,7 @@ class OcvCurve:
 
 
 def read_ocv(path: str | PathLike[str]) -> OcvCurve:
-    """Read a table of state of charge and voltage, or a log of one slow discharge."""
+    """Read the file at `path`: a table of charge and voltage, or a log of one slow discharge."""
     from .ocv_reader import read_points  # Polars is slow to import, and most scenarios need none
 
     notes = Notes()

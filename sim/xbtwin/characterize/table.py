@@ -29,16 +29,23 @@ _SHARE = 0.01
 class Measurement:
     """One row, in SI units, with None where the datasheet has no figure."""
 
+    #: The part's name.
     part: str
+    #: The row's name, such as "v_cu".
     parameter: str
+    #: The datasheet's minimum.
     min: float | None
+    #: The typical value.
     typ: float | None
+    #: The datasheet's maximum.
     max: float | None
-    #: The specified figure for the corner that was measured.
+    #: The datasheet's figure for the corner that was measured.
     expected: float
-    #: None if the chip did not respond; `condition` then says how.
+    #: The reading. None if the chip did not respond; `condition` then says how.
     measured: float | None
+    #: Whether `measured` is close enough to `expected`.
     ok: bool
+    #: How it was measured, in words.
     condition: str
 
 
@@ -49,10 +56,18 @@ def characterize(
     engine: Engine | str | None = None,
     override: Mapping[str, float] | None = None,
 ) -> list[Measurement]:
-    """Measure each row of a part's table on a chip from that corner.
+    """Measure each row of a part's datasheet table at the twin's pins.
 
-    `part` may be a name or the path of a part file, and `engine` a name or an open engine.
-    `override` changes the chip on the bench, but not the table that it is held against.
+    Parameters
+    ----------
+    part
+        A name, the path of a part file, or a `Part`.
+    corner
+        Which chip to measure: "min", "typ" or "max".
+    engine
+        The name of an engine, or an engine from `open_engine`.
+    override
+        Changes the chip that is measured, but not the table that it is compared with.
     """
     if corner not in get_args(Corner):
         raise InputError(f"unknown corner {corner!r}. {suggest(corner, get_args(Corner))}")

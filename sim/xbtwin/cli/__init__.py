@@ -61,7 +61,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command and return its exit status."""
+    """Run one command and return its exit status. `argv` is the words after `xbtwin`."""
     if argv is None:  # then the process is ours
         argv = sys.argv[1:]
         # Numba's imports make a million objects, and the collector would walk them again and again.

@@ -12,10 +12,17 @@ ENGINES = ("native", "amaranth", "cocotb", "board")
 def open_engine(
     name: str | None = None, *, simulator: str | None = None, port: str | None = None
 ) -> Engine:
-    """Start an engine, to be closed or used in a `with` block.
+    """Start an engine, which runs the RTL. Close it, or use it in a `with` block.
 
-    With no name, it is `native`, or `amaranth` and a logged warning where that cannot be built.
-    `simulator` is "verilator" or "icarus", for `cocotb`. `port` is for `board`.
+    Parameters
+    ----------
+    name
+        "native", "amaranth", "cocotb" or "board". None means "native". If that cannot be built,
+        None means "amaranth", and a warning is logged.
+    simulator
+        For the cocotb engine: "verilator" or "icarus".
+    port
+        For the board engine: "auto", "virtual" or a serial device.
     """
     if port is not None and name != "board":
         raise InputError("`port` is for the board engine. Add `engine` board.")

@@ -35,6 +35,9 @@ _TABLE_KNOTS = np.array([0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6
 
 @dataclass(frozen=True)
 class Fit:
+    """What `fit_cell` returns."""
+
+    #: The cell model.
     cell: CellModel
     #: Each fitted log, then each checked one, against the model.
     logs: tuple[Comparison, ...]
@@ -46,16 +49,17 @@ class Fit:
     warnings: tuple[str, ...]
 
     def write(self, path: FilePath) -> None:
-        """Write the cell model file."""
+        """Write the cell model file to `path`."""
         write_text(path, cell_toml(self.cell))
 
     def plot(self, path: FilePath) -> None:
-        """Write a PNG or an SVG of the model, and of each log against it."""
+        """Draw the model, and each log against it. `path` ends in .png or .svg."""
         from .picture import write_picture  # Matplotlib is slow to import
 
         write_picture(self.cell, self.logs, path)
 
     def to_dict(self) -> dict[str, object]:
+        """The model and the comparisons as plain data, for JSON."""
         return {
             "cell": self.cell.model_dump(exclude={"format", "notes"}),
             "logs": [log.to_dict() for log in self.logs],
@@ -74,11 +78,24 @@ def fit_cell(
     capacity: float | None = None,
     cutoff: float = 2.9,
 ) -> Fit:
-    """Fit a cell model to `logs`, and predict each log in `check` with it.
+    """Fit a cell model to cycler logs, and return a `Fit`.
 
-    `temperature` (°C) replaces what the logs say, and `current` (A) is the steady discharge of
-    logs that have no current column. Each is one value for all logs, or one for each: first the
-    fitted logs, then the checked ones. `capacity` (C) is for logs that stop before empty.
+    Parameters
+    ----------
+    logs
+        The files to fit.
+    check
+        More files, which are only predicted, to test the model.
+    temperature
+        In °C, in place of what the logs say. Give one value for all logs, or one for each: first
+        the fitted logs, then the checked ones.
+    current
+        In amperes: the steady discharge of logs with no current column. Give one value or several,
+        as for `temperature`.
+    capacity
+        In coulombs, for logs that stop before the cell is empty.
+    cutoff
+        The voltage at which the measured and the predicted run times are compared.
     """
     if isinstance(logs, str | PathLike) or isinstance(check, str | PathLike) or not logs:
         raise InputError("logs and check are lists of files. Give at least one log to fit.")

@@ -45,26 +45,34 @@ class Comparison:
     name: str
     #: False for a log that was only predicted.
     fitted: bool
-    #: °C.
+    #: The cell's temperature, in °C.
     temperature: float
     #: The state of charge at the first row.
     start_soc: float
+    #: The root-mean-square error.
     rms: float
+    #: The largest error.
     worst: float
     #: The RMS over the rows with a current up to 1C, rests included.
     rms_to_1c: float | None
-    #: When the logged and the model's voltage first fall under the cutoff. `None` if never.
+    #: When the logged voltage first falls under the cutoff. None if it never does.
     measured_cutoff: float | None
+    #: The same for the model's voltage.
     model_cutoff: float | None
+    #: The time of each row, in seconds.
     time: Floats = field(repr=False)
+    #: The logged voltage at each row.
     measured: Floats = field(repr=False)
+    #: The model's voltage at each row.
     model: Floats = field(repr=False)
 
     @property
     def label(self) -> str:
+        """A short name for the log."""
         return label_of(self.name)
 
     def to_dict(self) -> dict[str, object]:
+        """The fields, without the arrays."""
         return {
             key: value for key, value in vars(self).items() if not isinstance(value, np.ndarray)
         }

@@ -19,15 +19,14 @@ _MAX_CLOCK = 1e9
 
 @dataclass(frozen=True)
 class Binding:
-    """Where a design differs from `xb_protector`'s port names and a bare 200 kHz core.
+    """How a design differs from `xb_protector`'s port names and a bare 200 kHz core."""
 
-    `ports` maps a standard name to the design's: "~name" if it is active low, None if it has no
-    such port. `latency` is the number of flip-flops in each input synchroniser, and `clock` the
-    frequency in hertz for which the design counts its delays.
-    """
-
+    #: Maps a standard port name to the design's: "~name" if it is active low, and None if the
+    #: design has no such port.
     ports: Mapping[str, str | None] = field(default_factory=dict)
+    #: The number of flip-flops in each input synchroniser.
     latency: int = 0
+    #: The frequency in hertz for which the design counts its delays.
     clock: float = REFERENCE_CLOCK
 
     def __post_init__(self) -> None:
@@ -51,6 +50,7 @@ class Binding:
 
     @property
     def most_latency(self) -> int:
+        """The largest `latency` that is allowed at this clock."""
         return int(_MAX_LAG * self.clock / REFERENCE_CLOCK)
 
     @property

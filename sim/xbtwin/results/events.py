@@ -28,18 +28,27 @@ _NOTABLE_SHARE = 0.995
 class Event:
     """A change of state or FET. The voltages and current are those just before it."""
 
+    #: Seconds from the start.
     time: float
     #: The clock edge that made the change; for a loss of power, the last edge before it.
     cycle: int
+    #: The new state, such as "normal" or "overcurrent".
     state: str
+    #: Whether the charge FET is on after the change.
     charge_on: bool
+    #: Whether the discharge FET is on after the change.
     discharge_on: bool
+    #: The VDD pin, in volts.
     vdd: float
+    #: The VM pin, in volts. With external FETs it is P−, before R2.
     vm: float
+    #: In amperes. Discharge is positive.
     current: float
+    #: Why it changed, in words.
     reason: str
-    #: The rules that acted, such as "D2", and the protections that tripped.
+    #: The rules that acted, such as "D2".
     rules: tuple[str, ...]
+    #: The protections that tripped.
     trips: tuple[str, ...]
 
 

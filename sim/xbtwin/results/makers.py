@@ -8,8 +8,11 @@ from dataclasses import dataclass
 class ByMaker:
     """The same run on one maker's part."""
 
+    #: As `Result.passed`.
     passed: bool
+    #: As `Result.trips`.
     trips: tuple[str, ...]
+    #: What happened, in words.
     outcome: str
 
 

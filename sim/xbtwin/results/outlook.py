@@ -14,8 +14,9 @@ class Outlook(NamedTuple):
 
     #: When it is normal: 0 if it is already, and None if it stays off.
     back: float | None
-    #: When it then leaves normal again, and for which state.
+    #: When it then leaves normal again, or None.
     again: float | None = None
+    #: The state that it then enters.
     again_state: str = ""
     #: How far it was followed, if that was less far than usual.
     cut_short: float | None = None
@@ -25,7 +26,7 @@ class Outlook(NamedTuple):
 class Remedy:
     """Something that brought the pack back when it was simulated from the end of the run."""
 
-    #: In the order to do them.
+    #: What to do, in order, such as "remove_load" and "charger".
     actions: tuple[str, ...]
     #: The seconds until the state is normal.
     after: float
@@ -35,6 +36,7 @@ class Remedy:
     current: float | None = None
     #: The largest steady current that may stay in place of the loads that are removed.
     standing_load: float | None = None
+    #: The remedy in words.
     text: str = ""
 
 
@@ -42,8 +44,11 @@ class Remedy:
 class Dependence:
     """An assumed parameter, a value at one end of its range, and what the run then does."""
 
+    #: The parameter's name.
     name: str
+    #: The value that was tried, in SI units.
     value: float
+    #: What the run does with that value, in words.
     outcome: str
 
 

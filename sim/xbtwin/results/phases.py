@@ -21,12 +21,15 @@ CYCLING, UNPLUGGED = "cycling", "unplugged"
 class Phase:
     """A charger IC or a converter enters a phase, which lasts until its next one."""
 
+    #: Seconds from the start.
     time: float
     #: Its path in the scenario file, such as "charger.0".
     element: str
+    #: The name of the phase, such as "precharge".
     phase: str
     #: If `phase` is "cycling", the phases that take turns.
     cycle: tuple[str, ...]
+    #: Why it began, in words.
     reason: str
 
 

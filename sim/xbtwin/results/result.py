@@ -28,26 +28,33 @@ class Trace:
     Interpolate the analog signals linearly. The others hold from their row until the next.
     """
 
+    #: Seconds from the start.
     time: NDArray[np.float64]
+    #: The chip's VDD pin, in volts from GND.
     vdd: NDArray[np.float64]
+    #: The VM pin, in volts from GND. With external FETs it is P−, before R2.
     vm: NDArray[np.float64]
-    #: P+ − P−, and the current at those terminals.
+    #: The voltage from P+ to P−.
     pack: NDArray[np.float64]
+    #: The current at P+ and P−, in amperes. Discharge is positive.
     current: NDArray[np.float64]
-    #: The cell's terminal voltage, and its current, which includes the chip's own.
+    #: The voltage at the cell's terminals.
     cell: NDArray[np.float64]
+    #: The cell's current, which includes the chip's own.
     cell_current: NDArray[np.float64]
-    #: NaN for a bench supply.
+    #: The state of charge, from 0 to 1. NaN for a bench supply.
     soc: NDArray[np.float64]
+    #: The junction temperature, in °C.
     temperature: NDArray[np.float64]
-    #: The core's words, as `xbtwin_rtl.ports` packs them.
+    #: The core's inputs, packed into one word. Read them with `logic`.
     inputs: NDArray[np.int64]
+    #: The core's outputs, packed into one word. Read them with `logic` and `state`.
     outputs: NDArray[np.int64]
     #: From this time on, only the peaks of each stretch were kept. None if all is in detail.
     thinned_from: float | None
 
     def logic(self, port: str) -> NDArray[np.bool_]:
-        """One of the core's one-bit ports, such as "discharge_en" or "vm_above_iov"."""
+        """The level of a one-bit `port` of the core, such as "discharge_en" or "vm_above_iov"."""
         if port in OUTPUT_BIT:
             return (self.outputs & OUTPUT_BIT[port]) != 0
         return (self.inputs & INPUT_BIT[port]) != 0
@@ -63,39 +70,48 @@ class Trace:
 class Result:
     """What `xbtwin.simulate` returns. What needs further runs is worked out on first use."""
 
+    #: The part's name.
     part: str
+    #: The name of the engine that ran the RTL.
     engine: str
-    #: The state at time 0, then every change.
+    #: An `Event` for the state at time 0, then one for every change.
     events: Events = field(repr=False)
     #: The protections that tripped, in order. Consecutive repeats count once.
     trips: tuple[str, ...]
+    #: The pack at the end of the run.
     final: Final
     #: The findings that the run shows by itself.
     observed: tuple[Finding, ...] = field(repr=False)
     loads: Loads = field(repr=False)
-    #: The assumed parameters that the events rested on.
+    #: The names of the assumed parameters that the events depend on.
     assumptions: tuple[str, ...]
     #: What the verdict would hide, doubts about the scenario, and how its files were read.
     notes: tuple[str, ...]
-    #: Of "vdd", "vm", "pack", "current" and "temperature".
+    #: An `Extreme` for each of "vdd", "vm", "pack", "current" and "temperature".
     extremes: Mapping[str, Extreme] = field(repr=False)
-    #: None unless the FETs are external and have a datasheet.
+    #: The `FetPeaks`. None unless the FETs are external and have a datasheet.
     fets: FetPeaks | None = field(repr=False)
     #: For each protection with a delay, the longest time past its limit with both FETs on.
     past_limit: Mapping[str, float] = field(repr=False)
     #: What the charger ICs and converters did, in order of time.
     phases: tuple[Phase, ...] = field(repr=False)
+    #: The signals against time.
     trace: Trace = field(repr=False)
+    #: The scenario that was run.
     scenario: Scenario = field(repr=False)
     adviser: Adviser = field(repr=False)
 
     @property
     def runtime(self) -> float | None:
-        """When a powered load first loses power, to the protector or to its own lockout."""
+        """The battery life in seconds: when a load that had power first loses it.
+
+        The cause is the protector, or the load's own undervoltage lockout. None if it never does.
+        """
         return self.loads.first_stop.time if self.loads.first_stop else None
 
     @cached_property
     def outlook(self) -> Outlook:
+        """What the pack does if it is left alone after the run."""
         return self.adviser.outlook(self)
 
     @cached_property
@@ -104,7 +120,7 @@ class Result:
 
     @property
     def remedies(self) -> tuple[Remedy, ...]:
-        """For a pack that did not end in normal: each was simulated and worked. Safest first."""
+        """For a pack that did not end in normal: each `Remedy` that worked, safest first."""
         return self._advice.remedies
 
     @property
@@ -114,6 +130,7 @@ class Result:
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
+        """Each `Finding`: a problem that the run shows, such as a pack that stays off."""
         return verdict.all_findings(self)
 
     @cached_property
@@ -133,7 +150,7 @@ class Result:
 
     @property
     def passed(self) -> bool:
-        """It met its `[expect]`. Without one: no trip or brownout, and every load had power."""
+        """Whether it met its `[expect]`. Without one: no trip or brownout, and loads had power."""
         return not (self.unmet if self.scenario.spec.expect else verdict.fault(self))
 
     def to_dict(self) -> dict[str, Any]:

@@ -44,15 +44,17 @@ class Scenario:
 
     #: The file's path, for messages.
     name: str
+    #: The file's tables and keys as attributes, in SI units, such as `spec.cell.resistance`.
     spec: Spec
-    #: With the limits for this ambient, and the rows of any external FETs.
+    #: The part, with its limits at this ambient temperature, and the rows of any external FETs.
     part: Part
     #: The chip's parameters, after the corner and the overrides.
     values: Mapping[str, float]
     #: The file's text, if there was a file.
     text: str | None = field(repr=False)
-    #: What `spec` was read from, and the folder that its paths are relative to.
+    #: The dictionary that `spec` was read from.
     data: Mapping[str, Any] = field(repr=False)
+    #: The folder that its paths are relative to.
     base: Path = field(repr=False)
     #: Rows of state of charge and rest voltage, from 0 V up. None for a bench supply.
     curve: NDArray[np.float64] | None = field(repr=False)
@@ -67,22 +69,32 @@ class Scenario:
     def from_dict(
         cls, data: Mapping[str, Any], base: str | os.PathLike[str] = ".", name: str = "scenario"
     ) -> "Scenario":
-        """A scenario from the structure of a scenario file. Its paths are relative to `base`."""
+        """A scenario from a dictionary.
+
+        Parameters
+        ----------
+        data
+            The same keys and values as a scenario file.
+        base
+            The folder that paths in `data` are relative to.
+        name
+            What messages and reports call this scenario.
+        """
         return _resolve(copy.deepcopy(data), Path(base), name, None, None)
 
     def with_part(self, part: str | Part) -> "Scenario":
-        """This scenario on another part: a name, the path of a part file, or a `Part`."""
+        """A copy with another `part`: a name, the path of a part file, or a `Part`."""
         chip = find_part(part) if isinstance(part, str) else part
         spec, part, values = _on_board(self.name, self.spec, chip)
         return replace(self, spec=spec, part=part, values=values, chip=chip)
 
     def with_override(self, override: Mapping[str, float]) -> "Scenario":
-        """This scenario with further parameter overrides, in SI units."""
+        """A copy with more of the chip's parameters set. `override` maps names to SI values."""
         merged = {**self.spec.protector.override, **override}
         return self.with_field("protector.override", merged)
 
     def with_field(self, path: str, value: object) -> "Scenario":
-        """This scenario with one field, such as "load.0.capacitance", set to `value`."""
+        """A copy with the field at `path`, such as "load.0.capacitance", set to `value`."""
         try:
             data = _replaced(self.data, path.split("."), value)
         except (IndexError, TypeError, ValueError):
@@ -121,6 +133,7 @@ class Scenario:
         return (*warnings, *notes)
 
     def ambient_at(self, time: float) -> float:
+        """The air temperature in °C, `time` seconds after the start."""
         ambient = self.spec.ambient
         if isinstance(ambient, tuple):
             return float(np.interp(time, *np.transpose(ambient)))
@@ -128,6 +141,7 @@ class Scenario:
 
     @property
     def initial_soc(self) -> float | None:
+        """The state of charge at the start, from 0 to 1. None for a bench supply."""
         cell = self.spec.cell
         if self.curve is None or cell.soc is not None:
             return cell.soc
@@ -144,7 +158,10 @@ class Scenario:
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read and check a scenario file. Raises `InputError`, naming the file, field and fix."""
+    """Read and check the scenario file at `path`.
+
+    Bad input raises `InputError`, which names the file, the field and the fix.
+    """
     text, data = read_toml(Path(path))
     return _resolve(data, Path(path).parent, os.fspath(path), text, None)
 

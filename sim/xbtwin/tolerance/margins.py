@@ -19,8 +19,9 @@ from .trial import UNFINISHED, criterion
 class Boundary:
     """Where a pass turns into a fail."""
 
-    #: The last value that passes, and the first that fails.
+    #: The last value that passes.
     value: float
+    #: The first value that fails.
     fails_at: float
     #: The chip that fails there, and how.
     cause: Cause
@@ -32,6 +33,7 @@ class Case:
 
     #: The spans of values that pass, in order.
     passing: tuple[tuple[float, float], ...]
+    #: Each `Boundary` between a pass and a fail.
     boundaries: tuple[Boundary, ...]
     #: If nothing passes: a chip that fails at the value nearest to the scenario's own.
     failure: Cause | None
@@ -43,19 +45,28 @@ class Margin:
 
     #: What a pass means, in words.
     criterion: str
+    #: The part's name.
     part: str
+    #: The field that was varied.
     field: str
+    #: The field's SI unit.
     unit: str
-    #: The scenario's own value, and the span that was searched.
+    #: The scenario's own value.
     value: float | None
+    #: The two ends of the search.
     searched: tuple[float, float]
-    #: The last passing value at the boundary nearest to the scenario's own, or None.
+    #: For the typical chip: the last value that passes, at the boundary nearest to the scenario's
+    #: own value. None if there is no boundary.
     typical: float | None
+    #: The same for the worst corner.
     worst: float | None
+    #: Every range that passes, and every boundary, for the typical chip.
     typical_case: Case
+    #: The same for the worst corner.
     worst_case: Case
     #: The spreads that the worst case's boundaries depend on and no datasheet gives.
     assumed: dict[str, Spread]
+    #: What to check, in sentences.
     notes: tuple[str, ...]
 
     @property
@@ -79,10 +90,24 @@ def margin(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Margin:
-    """Find the value of the field `vary`, such as "load.0.capacitance", at which a scenario fails.
+    """Find the value of one field at which a scenario starts to fail, and return a `Margin`.
 
-    `low` and `high` bound the search. `part` replaces the scenario's; `jobs` and `scheduler` are
-    as for `sweep`.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or the path of a scenario file.
+    vary
+        The field, such as "load.0.capacitance".
+    part
+        A part's name, or the path of a part file, in place of the scenario's part.
+    low
+        The lower end of the search: an SI number, or text such as "10 uF".
+    high
+        The upper end of the search.
+    jobs
+        The number of processes; by default, one for each core. It does not change the result.
+    scheduler
+        The address of a Dask scheduler, to use in place of local processes.
     """
     scenario = as_scenario(scenario, part)
     field = Field(scenario, vary, low, high)

@@ -43,6 +43,7 @@ class Runs(NamedTuple):
 class PartSweep:
     """How one part fares."""
 
+    #: "pass", "marginal" or "fail".
     verdict: Literal["pass", "marginal", "fail"]
     #: How the typical part fails, or "".
     typical_failure: str
@@ -54,6 +55,7 @@ class PartSweep:
     turns_on: tuple[str, ...]
     #: The `protector.override` table of a chip that fails. None for a pass.
     override: Mapping[str, float] | None
+    #: The range over which each parameter was varied.
     spreads: Mapping[str, Spread] = field(repr=False)
     #: Assumed values that were not varied, for want of a range.
     held: tuple[str, ...] = field(repr=False)
@@ -97,6 +99,7 @@ class PartSweep:
         return [outcome.failure for outcome in outcomes if outcome.error]
 
     def to_dict(self) -> dict[str, Any]:
+        """This part's entry in the JSON of a sweep."""
         return {
             "verdict": self.verdict,
             "fail_fraction": self.fail_fraction,
@@ -125,8 +128,11 @@ class Sweep:
 
     #: What a pass means, in words.
     criterion: str
+    #: A `PartSweep` for each part, by the part's name.
     parts: Mapping[str, PartSweep]
+    #: The seed of the random chips.
     seed: int
+    #: What to check, in sentences.
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -145,12 +151,23 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Sweep:
-    """Run a scenario, or the scenario file at a path, over the tolerances of each part.
+    """Run a scenario over the tolerances of each part, and return a `Sweep`.
 
-    `parts` holds names, part files, families, "catalogue", or "all" for the family of the
-    scenario's part. By default it is the scenario's part. `jobs` is the
-    number of processes, by default one for each core, and `scheduler` the address of a Dask
-    scheduler to use instead. Neither changes the result.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or the path of a scenario file.
+    parts
+        Names, part files, families, "catalogue", or "all" for the family of the scenario's part. By
+        default it is the scenario's part.
+    samples
+        How many random chips to try for each part, as well as the corners.
+    seed
+        The same seed gives the same random chips.
+    jobs
+        The number of processes; by default, one for each core. It does not change the result.
+    scheduler
+        The address of a Dask scheduler, to use in place of local processes.
     """
     if not 0 <= samples <= _MOST_SAMPLES:
         raise InputError(f"`samples`: {samples} is out of range. Give 0 to {_MOST_SAMPLES:,}.")

@@ -54,7 +54,18 @@ class Check(NamedTuple):
 def check(
     *rules: str, needs: tuple[str, ...] = (), subject: str | None = None
 ) -> Callable[[Callable[[Steps], None]], Check]:
-    """The subject is by default the first of `rules`. It is never analog, as no design is."""
+    """A decorator that makes a function of one `Steps` into a conformance test.
+
+    Parameters
+    ----------
+    *rules
+        The rules that it tests, such as "D1".
+    needs
+        Optional ports. The test is skipped for a design that has none of them.
+    subject
+        The rule to blame for a change that no step explains. By default it is the first of `rules`.
+        It is never an analog rule, since a design has no analog side.
+    """
     return lambda script: Check(rules, needs, subject or rules[0], script)
 
 

@@ -30,10 +30,15 @@ LIGHT_LOAD: Attachment = ("load", {"resistance": 330.0})
 
 
 def load(current: float) -> Attachment:
+    """A load that draws `current` amperes, for `Steps.connect`."""
     return "load", {"current": current}
 
 
 def charger(voltage: float, current: float = 0.1, **more: bool) -> Attachment:
+    """A charger set to `voltage` and `current`, for `Steps.connect`.
+
+    `more` holds other keys of a scenario's `[[charger]]`, such as `reversed=True`.
+    """
     return "charger", {"voltage": voltage, "current": current, **more}
 
 
@@ -66,10 +71,21 @@ class Reading(NamedTuple):
 
 
 class Steps:
-    """A pack on a bench supply, in the normal state, with nothing connected.
+    """The steps of one test. It starts with a bench supply, in normal, with nothing connected.
 
-    `v` holds the part's typical values, after `override`, and `has` its options. `rule` is blamed
-    for a change that no other explains.
+    The suite makes one and passes it to your test. Its attribute `v` holds the part's typical
+    values, and `has` holds its options.
+
+    Parameters
+    ----------
+    rule
+        The rule to blame for a change that no step explains.
+    part
+        The part that the design implements.
+    binding
+        The design's latency and clock.
+    override
+        Values in place of the typical ones.
     """
 
     def __init__(
@@ -120,25 +136,26 @@ class Steps:
         return self.changes[-1].sides
 
     def only_if(self, applies: bool) -> None:
-        """Leave this test out for a part to which it does not apply."""
+        """Leave this test out for this part, unless `applies` is true."""
         if not applies:
             raise DoesNotApply
 
     def start(self, rule: str, state: str) -> None:
-        """The test starts in `state`, not in normal."""
+        """The test starts in `state`, not in normal, as `rule` requires."""
         self.changes[0] = Change(rule, Sides.reporting(state), 0.0, 0.0, "reset")
         if state == "locked":
             self.protector["first_connection"] = "locked"
 
     def supply(self, volts: float) -> float:
-        """Step the supply, and return the time."""
+        """Step the supply to `volts`, and return the time."""
         return self._step("supply", volts, "V")
 
     def ambient(self, celsius: float) -> float:
+        """Step the air temperature to `celsius`, and return the time."""
         return self._step("ambient", celsius, "°C")
 
     def connect(self, *attachments: Attachment) -> float:
-        """Replace all that is connected, and return the time."""
+        """Replace all that is connected by `attachments`, and return the time."""
         for table in self._connected:
             table["off"] = self.now
         self._connected = [{**keys, "on": self.now} for _, keys in attachments]
@@ -147,7 +164,7 @@ class Steps:
         return self._record(" and ".join(map(_describe, attachments)) or "all unplugged")
 
     def wait(self, seconds: float = _PAUSE) -> None:
-        """Nothing may change for this long."""
+        """Wait for `seconds`. No output may change in that time."""
         self.now = round((self.now + seconds) / CYCLE) / REFERENCE_CLOCK
 
     def rest(self) -> None:
@@ -160,7 +177,7 @@ class Steps:
         self.wait(delay - CYCLE - self.jitter)
 
     def wait_out(self, delay: float, since: float) -> None:
-        """Wait until the comparators have been as they are just long enough for `delay`."""
+        """Wait until just enough time for `delay` has passed from the time `since`."""
         self.wait(max(since + delay + self.jitter - self.now, 0.0))
 
     def expect(
@@ -194,22 +211,32 @@ class Steps:
         since: float | None = None,
         slack: float = 0.0,
     ) -> None:
-        """The thermal latch sets or clears, and the sides stay as they are."""
+        """The thermal latch sets if `hot` is true, or else clears. Nothing else changes.
+
+        `delay`, `rule`, `since` and `slack` are as for `expect`.
+        """
         self._due(rule, self.sides._replace(hot=hot), delay, since, True, slack)
 
     def expect_bar(self, barred: bool, *, next_edge: bool = False) -> None:
-        """Rule C5 turns the charge FET off, or on again."""
+        """Rule C5 turns the charge FET off if `barred` is true, or else on again.
+
+        With `next_edge`, this follows the last change by one clock edge.
+        """
         self._due("C5", self.sides._replace(barred=barred), None, None, not next_edge, 0.0)
         if next_edge:
             self._merge_last_two()
 
     def expect_power_up(self, rule: str, state: str, *, barred: bool = False) -> None:
+        """The design leaves reset into `state`, as `rule` requires.
+
+        With `barred`, rule C5 keeps the charge FET off.
+        """
         self.expect(rule, state, slack=self.lag)
         sides = self.sides._replace(barred=barred)
         self.changes[-1] = self.changes[-1]._replace(sides=sides, settling=True)
 
     def expect_next_edge(self, rule: str, state: str) -> None:
-        """`state` follows the last change by one edge, which a faster clock may hide."""
+        """By `rule`, `state` follows the last change by one edge. A faster clock may hide it."""
         self.expect(rule, state, lag=False)
         self._merge_last_two()
 
@@ -218,7 +245,7 @@ class Steps:
             self.changes[-2:] = [self.changes[-1]._replace(settling=True, since=0.0)]
 
     def read(self, rule: str, signal: str, value: float) -> None:
-        """After a pause, a signal of the trace is within 1 % of `value`."""
+        """After a pause, the trace's `signal` is within 1 % of `value`, as `rule` requires."""
         self.wait()
         self.readings.append(Reading(rule, signal, self.now, value))
         self.wait()
@@ -231,6 +258,7 @@ class Steps:
         return f"{', '.join(self._stimuli[moment])} at {format_si(moment, 's', 6)}"
 
     def scenario(self) -> Scenario:
+        """The steps so far, as a `Scenario`."""
         data = {
             # A part need not have a file, so it is put in afterwards.
             "part": "DW01A-G" if self.part.external else "XB3306D",
