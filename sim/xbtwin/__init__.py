@@ -1,8 +1,10 @@
-"""An executable digital twin of XySemi's one-cell Li-ion protection ICs."""
+"""An executable digital twin of one-cell Li-ion protection ICs."""
 
 from typing import TYPE_CHECKING
 
 from xbtwin_rtl.lazy import on_demand
+
+from .results import presenter as _presenter
 
 if TYPE_CHECKING:
     from xbtwin_rtl.errors import InputError, ToolError, XbtwinError
@@ -46,6 +48,15 @@ __getattr__ = on_demand(
         ".simulation": ("simulate",),
     },
 )
+
+
+def _display() -> _presenter.Presenter:
+    from .reports import display  # Matplotlib is slow to import
+
+    return display
+
+
+_presenter.load = _display
 
 
 def __dir__() -> list[str]:

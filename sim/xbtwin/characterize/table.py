@@ -78,7 +78,7 @@ def characterize(
         return characterize(part, corner, engine=opened, override=override)
 
 
-def _is_specified(part: Part, name: str) -> bool:
+def is_specified(part: Part, name: str) -> bool:
     """A row with only one limit has an assumed typical value, and is measured all the same."""
     row, barred = part.rows[name], options_of(part.values())["zero_volt_barred"]
     if name == ("v_0cha" if barred else "v_0inh"):
@@ -91,7 +91,7 @@ def _is_specified(part: Part, name: str) -> bool:
 
 def _measure(part: Part, corner: Corner, instruments: Instruments) -> Iterator[Measurement]:
     procedures, log = AllProcedures(instruments, part, corner), logging.getLogger("xbtwin")
-    rows = {name: row for name, row in part.rows.items() if _is_specified(part, name)}
+    rows = {name: row for name, row in part.rows.items() if is_specified(part, name)}
     for done, (name, row) in enumerate(rows.items()):
         if not hasattr(procedures, name):
             log.warning("%s: the bench cannot measure %s", part.name, name)

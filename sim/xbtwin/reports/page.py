@@ -22,7 +22,11 @@ from .timeline import last_time, timeline
 
 
 def write_report(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the verdict, findings, picture, events, headroom, assumptions and scenario."""
+    write_text(path, render(result))
+
+
+def render(result: Result) -> str:
+    """The verdict, findings, picture, events, headroom, assumptions and scenario."""
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -46,7 +50,7 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> None:
         source=_source(result.scenario),
         colours=STATE_COLOURS,
     )
-    write_text(path, plot.printable(page) + "\n")
+    return plot.printable(page) + "\n"
 
 
 def _quantity(value: float, unit: str, digits: int = 4) -> str:

@@ -35,14 +35,36 @@ _EVERY_PICTURE = {
 _METADATA = {"png": None, "svg": {"Creator": "xbtwin", "Date": None}}
 
 
-def write_plot(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a PNG or an SVG, as the path's ending says."""
+class Picture(Figure):
+    """A figure that can make its own file, and that a notebook shows without pyplot."""
+
+    def render(self, kind: str) -> bytes:
+        with drawing(_STYLE):
+            file = io.BytesIO()
+            self.savefig(file, format=kind, dpi=_DPI, metadata=_METADATA[kind])
+        return _palette_png(file) if kind == "png" else file.getvalue()
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        image = self.render(check_ending(path))
+        with atomic_path(path) as scratch:
+            scratch.write_bytes(image)
+
+    def _repr_png_(self) -> bytes:
+        return self.render("png")
+
+
+def check_ending(path: str | os.PathLike[str]) -> str:
+    """The kind of file that the path's ending asks for."""
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in _METADATA:
         raise InputError(f"{path} is not a .png or .svg file. Give it one such ending.")
-    image = render(result, kind)
-    with atomic_path(path) as scratch:
-        scratch.write_bytes(image)
+    return kind
+
+
+def write_plot(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a PNG or an SVG, as the path's ending says."""
+    check_ending(path)
+    draw(result).write(path)
 
 
 @contextmanager
@@ -57,10 +79,7 @@ def drawing(style: Mapping[str, object]) -> Iterator[None]:
 
 def render(result: Result, kind: str, titled: bool = True) -> bytes:
     """The picture's file."""
-    with drawing(_STYLE):
-        file = io.BytesIO()
-        draw(result, titled).savefig(file, format=kind, dpi=_DPI, metadata=_METADATA[kind])
-    return _palette_png(file) if kind == "png" else file.getvalue()
+    return draw(result, titled).render(kind)
 
 
 def _palette_png(file: io.BytesIO) -> bytes:
@@ -71,7 +90,8 @@ def _palette_png(file: io.BytesIO) -> bytes:
     return smaller.getvalue()
 
 
-def draw(result: Result, titled: bool = True) -> Figure:
+@drawing(_STYLE)
+def draw(result: Result, titled: bool = True) -> Picture:
     """The whole run, then the zoomed charts, two to a row."""
     views = [View("The whole run", 0.0, result.scenario.spec.duration), *zooms(result)]
     title = _wrap(printable(summary.verdict(result))) if titled else []
@@ -80,7 +100,7 @@ def draw(result: Result, titled: bool = True) -> Figure:
     bottom = places[-1].top + chart_height(result)
     phases = phase_colours(result)
     lines = 1.5 + len(phases) // _LEGEND_COLUMNS + bool(phases)
-    figure = Figure((_WIDTH, bottom + lines * _LEGEND_LINE + _MARGIN / 2), facecolor="white")
+    figure = Picture((_WIDTH, bottom + lines * _LEGEND_LINE + _MARGIN / 2), facecolor="white")
 
     # A thinned trace is good enough for the whole run, which is thinned further to be drawn.
     whole = result.trace if len(result.trace.time) else zoom(result, *views[0][1:3])

@@ -50,5 +50,7 @@ class Extreme(NamedTuple):
 class FetPeaks(NamedTuple):
     """The external FETs' highest current and junction temperature, each with its time."""
 
+    #: Amperes, and the time in seconds.
     current: tuple[float, float]
+    #: °C, and the time in seconds.
     junction: tuple[float, float]

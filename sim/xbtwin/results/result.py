@@ -1,9 +1,10 @@
 """The result of a run. Values are SI, and discharge current is positive."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,16 @@ from xbtwin_rtl.ports import INPUT_BIT, OUTPUT_BIT, STATE_MASK, STATE_SHIFT
 
 from ..scenario.scenario import Scenario
 from ..vocabulary import STATE_NAMES
-from . import verdict
+from . import presenter, verdict
 from .events import Event, Events
 from .loads import Loads
 from .makers import ByMaker
 from .outlook import Advice, Adviser, Dependence, Outlook, Remedy
 from .phases import Phase
 from .records import Extreme, FetPeaks, Final, Finding
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +156,20 @@ class Result:
     def passed(self) -> bool:
         """Whether it met its `[expect]`. Without one: no trip or brownout, and loads had power."""
         return not (self.unmet if self.scenario.spec.expect else verdict.fault(self))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """The timing chart of `xbtwin run --plot`, as a Matplotlib figure.
+
+        With a `path` that ends in .png or .svg, it is also written there.
+        """
+        return presenter.load().figure(self, path)
+
+    def report(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The HTML page of `xbtwin run --report`. With a `path`, it is also written there."""
+        return presenter.load().report(self, path)
+
+    def _repr_html_(self) -> str:
+        return presenter.load().notebook(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `xbtwin run --json` prints."""
