@@ -1,4 +1,7 @@
-"""The docs' tables that restate data. `make docs` writes them, and test_docs.py checks them."""
+"""The docs' tables that restate data. `make docs` writes them, and test_docs.py checks them.
+
+To write only some pages, give their paths as arguments.
+"""
 
 import importlib
 import json
@@ -7,11 +10,17 @@ import runpy
 import subprocess
 import sys
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
+if __name__ == "__main__":
+    sys.path[0] = str(Path(__file__).parents[1])  # as under pytest, so that `docs` is found
+
 import xbtwin
+from docs.reference import PUBLIC, api, table
 from xbtwin import limits
 from xbtwin.bench.suite import CHECKS
+from xbtwin.characterize.table import is_specified
 from xbtwin.cli.parts import COMPARISON_HEADINGS, FAMILY_HEADINGS, comparison
 from xbtwin.cli.parts import families as family_rows
 from xbtwin.elements.converter import MAX_CONVERTERS
@@ -22,7 +31,7 @@ from xbtwin.scenario.spec import json_schema
 from xbtwin_rtl import CATALOGUE, PARTS, Adc, Wishbone
 from xbtwin_rtl.catalogue import FAMILIES
 from xbtwin_rtl.export.software import register_table
-from xbtwin_rtl.formal.properties import PROPERTIES
+from xbtwin_rtl.formal.properties import COVERS, PROPERTIES
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.options import OPTIONS, options_of
 from xbtwin_rtl.parameters import PARAMETERS
@@ -32,24 +41,8 @@ from xbtwin_rtl.soc.plan import Plan
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SCHEMA = ROOT / "sim" / "xbtwin" / "scenario.schema.json"
-PUBLIC = (
-    "xbtwin",
-    "xbtwin.bench",
-    "xbtwin.captures",
-    "xbtwin.characterize",
-    "xbtwin.cli",
-    "xbtwin.fitting",
-    "xbtwin.tolerance",
-    "xbtwin_rtl",
-    "xbtwin_rtl.export",
-)
+_COUNT = re.compile(r"(<!-- count: (\w+) -->).*?(<!-- /count -->)")
 _MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.S)
-
-
-def _table(headings, rows):
-    lines = [" | ".join(row) for row in (headings, *rows)]
-    lines = [f"| {line} |" for line in lines]
-    return "\n".join([lines[0], "|---" * len(headings) + "|", *lines[1:]])
 
 
 def _names(names):
@@ -62,16 +55,16 @@ def demo():
 
 def parts():
     headings = [COMPARISON_HEADINGS[0], *(f"`{name}`" for name in COMPARISON_HEADINGS[1:])]
-    return _table(headings, comparison(PARTS.values()))
+    return table(headings, comparison(PARTS.values()))
 
 
 def parameters():
     rows = [(f"`{name}`", each.unit, each.meaning) for name, each in PARAMETERS.items()]
-    return _table(("Name", "Unit", "Meaning"), rows)
+    return table(("Name", "Unit", "Meaning"), rows)
 
 
 def families():
-    return _table([heading.capitalize() for heading in FAMILY_HEADINGS], family_rows())
+    return table([heading.capitalize() for heading in FAMILY_HEADINGS], family_rows())
 
 
 def options():
@@ -83,7 +76,7 @@ def options():
         (f"`{name}`", PARAMETERS[name].meaning, *(share(name, f) for f in FAMILIES.values()))
         for name in OPTIONS
     ]
-    return _table(("Option", "When it is on", *FAMILIES), rows)
+    return table(("Option", "When it is on", *FAMILIES), rows)
 
 
 def _some_parts(names):
@@ -117,12 +110,25 @@ def assumed():
                 span = None not in row[:3:2] and " to ".join(format_si(x, unit) for x in row[:3:2])
                 guessed[f"`{name}`", value, span or "", row.note].append(part.name)
     return "\n\n".join(
-        _table((*headings, "Parts"), [(*key, _some_parts(names)) for key, names in rows.items()])
+        table((*headings, "Parts"), [(*key, _some_parts(names)) for key, names in rows.items()])
         for headings, rows in (
             (("Assumed", "Value", "Range", "Basis"), guessed),
             (("Derived", "As"), derived),
         )
     )
+
+
+def _units(field, definitions):
+    """The units of a key's plain numbers. For a value or a ramp, only the value's."""
+    if "$ref" in field:
+        field = definitions[field["$ref"].rpartition("/")[2]]
+    if "x-unit" in field:
+        return [{"C": "mAh, Ah or C"}.get(field["x-unit"], field["x-unit"])]
+    choices = field.get("anyOf", field.get("oneOf", []))
+    inner = [each for each in choices if "x-unit" in each] or choices
+    inner = [*inner, *field.get("prefixItems", ()), *field.get("properties", {}).values()]
+    inner += [field["items"]] if field.get("items") else []
+    return list(dict.fromkeys(u for each in inner for u in _units(each, definitions) if u))
 
 
 def keys():
@@ -133,15 +139,18 @@ def keys():
             title = f"`[[{key}]]`" if "items" in field else f"`[{key}]`"
             tables[title] = schema["$defs"][ref.rpartition("/")[2]]
     sections = []
-    for title, table in tables.items():
+    for title, section in tables.items():
         rows = []
-        for key, field in table["properties"].items():
+        for key, field in section["properties"].items():
             default = f"`{json.dumps(field['default'])}`" if "default" in field else ""
-            if "description" in field and "$ref" not in field:
-                required = key in table.get("required", ())
-                rows.append((f"`{key}`", "required" if required else default, field["description"]))
-        lead = "" if table is schema else f"{table['description']}\n\n"
-        sections.append(f"### {title}\n\n{lead}{_table(('Key', 'Default', 'Meaning'), rows)}")
+            if "description" in field and not (section is schema and "$ref" in field):
+                required = key in section.get("required", ())
+                default = "required" if required else default
+                unit = "" if key == "override" else ", ".join(_units(field, schema["$defs"]))
+                rows.append((f"`{key}`", unit, default, field["description"]))
+        lead = "" if section is schema else f"{section['description']}\n\n"
+        headings = ("Key", "Unit", "Default", "Meaning")
+        sections.append(f"### {title}\n\n{lead}{table(headings, rows)}")
     return "\n\n".join(sections)
 
 
@@ -162,7 +171,7 @@ def size_limits():
         "Clock cycles with `--no-skip`": limits.MAX_UNSKIPPED_CYCLES,
         "Bytes in the file": limits.MAX_FILE_SIZE,
     }
-    return _table(("Of", "At most"), [(name, f"{most:,}") for name, most in rows.items()])
+    return table(("Of", "At most"), [(name, f"{most:,}") for name, most in rows.items()])
 
 
 def fets():
@@ -175,7 +184,7 @@ def fets():
             (f"`{name}`", *cells, f"+{fet.worst - 1:.0%}", f"{fet.diode.drop:.2f} V", *ratings)
         )
     gates = ("At 3.0 V", "At 3.6 V", "At 4.2 V", "Maximum", "Diode at 1 A")
-    return _table(("`fet`", *gates, "Continuous", "Pulsed", "Through a diode"), rows)
+    return table(("`fet`", *gates, "Continuous", "Pulsed", "Through a diode"), rows)
 
 
 def silicon():
@@ -184,7 +193,7 @@ def silicon():
 
 def public():
     rows = [(f"`{name}`", _names(importlib.import_module(name).__all__)) for name in PUBLIC]
-    return _table(("Module", "Names"), rows)
+    return table(("Module", "Names"), rows)
 
 
 def stated_rules():
@@ -212,7 +221,7 @@ def evidence():
         assert proofs or rule.startswith("A"), f"rule {rule} has no proof"
         rows.append((rule, str(stories), _names(proofs), ", ".join(sorted(folders.pop(rule)))))
     assert not folders, f"tests name rules that the theory lacks: {list(folders)}"
-    return _table(("Rule", "Conformance tests", "Proofs", "Other tests, in `tests/`"), rows)
+    return table(("Rule", "Conformance tests", "Proofs", "Other tests, in `tests/`"), rows)
 
 
 def registers():
@@ -223,16 +232,30 @@ TABLES = {
     each.__name__: each for each in (demo, parts, parameters, assumed, keys, public, evidence)
 }
 TABLES |= {"limits": size_limits, "families": families, "options": options, "registers": registers}
-TABLES |= {"fets": fets, "silicon": silicon}
+TABLES |= {"fets": fets, "silicon": silicon, "api": api}
+
+
+@cache
+def counts():
+    """What the pages may quote, as `<!-- count: NAME -->12<!-- /count -->`."""
+    rows = sum(is_specified(part, name) for part in CATALOGUE.values() for name in part.rows)
+    return {
+        "parts": len(CATALOGUE),
+        "rows": rows,
+        "properties": len(PROPERTIES),
+        "covers": len(COVERS),
+        "conformance_tests": len(CHECKS),
+    }
 
 
 def regenerated(path):
     """What the file should hold."""
     if path == SCHEMA:
         return json.dumps(json_schema(), indent=1) + "\n"
-    return _MARKED.sub(lambda m: f"{m[1]}{TABLES[m[2]]()}\n{m[3]}", path.read_text("utf-8"))
+    text = _COUNT.sub(lambda m: f"{m[1]}{counts()[m[2]]:,}{m[3]}", path.read_text("utf-8"))
+    return _MARKED.sub(lambda m: f"{m[1]}{TABLES[m[2]]()}\n{m[3]}", text)
 
 
 if __name__ == "__main__":
-    for path in (*PAGES, SCHEMA):
+    for path in [Path(each).resolve() for each in sys.argv[1:]] or (*PAGES, SCHEMA):
         path.write_text(regenerated(path), "utf-8")
