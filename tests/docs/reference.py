@@ -172,10 +172,11 @@ def api():
         blocks.append(f"## Module {package}")
         names = []
         for name, member in entries(package):
-            blocks += [f"### `{name}`", *_entry(name, member)]
+            kind = "class " * inspect.isclass(member)  # so `Sweep` and `sweep` get two anchors
+            blocks += [f"### {kind}`{name}`", *_entry(name, member)]
             if member in RETURNED.get(package, ()):
                 blocks.append("You get this from a result. It is not imported by name.")
             else:
-                names.append(f"[`{name}`](#{name.lower()})")
+                names.append(f"[`{name}`](#{kind.replace(' ', '-')}{name.lower()})")
         links.append((f"`{package}`", ", ".join(names)))
     return "\n\n".join([table(("Module", "Names"), links), *blocks])
