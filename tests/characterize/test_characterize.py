@@ -176,7 +176,7 @@ def test_a_row_with_no_reading_says_why_and_fails_the_command(cli, engine, monke
     status, out, _ = cli("characterize", "XB3306D")
     (line,) = [line for line in out.splitlines() if line.startswith("v_cl")]
     assert status == 1
-    assert line.split()[7:] == ["FAILED", "the", "charge", "FET", "never", "closed", "again"]
+    assert " ".join(line.split()[7:]) == "FAILED the charge FET never turned on again"
     assert "Not ok: XB3306D v_cl." in out
     _, out, _ = cli("characterize", "XB3306D", "--json")
     assert [row["measured"] for row in json.loads(out)["rows"] if not row["ok"]] == [None]

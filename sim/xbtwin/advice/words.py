@@ -14,7 +14,7 @@ WARNING = "Warning:"
 TOO_FULL = "The cell is over the overcharge limit, so the chip will also block charging."
 UNPROTECTED = "Nothing protects the cell while it is bridged."
 NO_SEARCH = (
-    "Without the native engine, the least voltage and the largest load are not searched for."
+    "Without the native engine, the lowest voltage and the largest load are not searched for."
 )
 
 

@@ -42,7 +42,7 @@ def write_picture(
 ) -> None:
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in ("png", "svg"):
-        raise InputError(f"{path} is not a .png or .svg file. Give it one such ending.")
+        raise InputError(f"{path} is not a .png or .svg file. Use one of those endings.")
     # The checked logs come last, and matter most.
     shown = logs[-MOST_LOGS:]
     with drawing(_STYLE), atomic_path(path) as scratch:

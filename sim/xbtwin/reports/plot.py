@@ -57,7 +57,7 @@ def check_ending(path: str | os.PathLike[str]) -> str:
     """The kind of file that the path's ending asks for."""
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in _METADATA:
-        raise InputError(f"{path} is not a .png or .svg file. Give it one such ending.")
+        raise InputError(f"{path} is not a .png or .svg file. Use one of those endings.")
     return kind
 
 

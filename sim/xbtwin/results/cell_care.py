@@ -80,7 +80,7 @@ def care_notes(scenario: Scenario, events: Events, end: float) -> Iterator[str]:
         if outside and spec.protector.start is None and spec.protector.initial == "normal":
             yield (
                 f"protector.start: the cell starts at {volts(rest)}, past the {state} limit, but "
-                f'the chip starts in normal. For a pack that was found so, set start = "{state}".'
+                f'the chip starts in normal. To start in that state, set start = "{state}".'
             )
     points = spec.cell.temperatures(spec.ambient)
     seen = [value for time, value in points if time <= end]

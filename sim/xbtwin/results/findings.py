@@ -45,7 +45,7 @@ def trip_findings(scenario: Scenario, events: Events) -> Iterator[Finding]:
         message = f"The logic's supply fell under {v_min} {_count(len(brownouts))}, resetting it."
         if first.current > _LOADED and scenario.spec.cell.resistance:
             message += (
-                f" At {seconds(first.time)}, the load dragged the cell down before a protection "
+                f" At {seconds(first.time)}, the load pulled the cell down before a protection "
                 "could act. A larger R1 × C1, "
                 f"now {seconds(protector.r1 * protector.c1)}, may hold VDD up for long enough."
             )
@@ -87,8 +87,8 @@ def load_findings(scenario: Scenario, elements: Any, end: float) -> Iterator[Fin
             first = float(gate["first_brownout"])
             message = (
                 f"{name} stopped at {seconds(first)}, as the pack sagged under its "
-                f"{volts(gate['stop_voltage'])} lockout. The discharge FET was on: this is the "
-                "load's doing, not a trip."
+                f"{volts(gate['stop_voltage'])} lockout. The discharge FET was on, so "
+                "this is not a trip."
             )
             message += f" It stopped {_count(count)} in all." * (count > 1)
             yield Finding("load_brownout", first, message)
@@ -152,14 +152,14 @@ def rating_findings(
                 yield Finding(
                     "abs_max",
                     time,
-                    f"{meaning} reaches {format_si(value, unit)}, past its absolute limit of "
+                    f"{meaning} reaches {format_si(value, unit)}, beyond its absolute maximum of "
                     f"{format_si(limit, unit)}. Damage to a real chip is not simulated.",
                 )
     if observer["over_power"] > 0:
         yield Finding(
             "package_power",
             float(observer["over_power_at"]),
-            f"The switch's loss, sustained or as the package averages it, reaches "
+            f"The power lost in the FETs, sustained or on average, reaches "
             f"{format_si(observer['over_power'], 'W', 3)}. The rating is "
             f"{format_si(observer['power_rating'], 'W')}.",
         )

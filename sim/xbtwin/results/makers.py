@@ -24,7 +24,7 @@ def who_passes(passed: Mapping[str, bool], how: str = "") -> str:
     """The sentence for a verdict that differs between makers. `how` qualifies a pass."""
     names = [name for name in passed if passed[name]]
     if len(names) in (0, len(passed)):
-        who = f"{'every' if names else 'no'} maker's part passes{how}, but they do not act alike"
+        who = f"{'every' if names else 'no'} maker's part passes{how}, but they behave differently"
     else:
         who = f"only the {listed(names)} {'passes' if len(names) == 1 else 'pass'}{how}"
     return f"The verdict depends on the maker: {who}."

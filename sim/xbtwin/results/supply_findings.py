@@ -52,7 +52,7 @@ def _timeout(path: str, charger: Charger, record: Any) -> Iterator[Finding]:
         yield Finding(
             "charger_timeout",
             time,
-            f"{path} ({charger.part}) gives up after {format_si(charger.chip.timers[fast], 's')} "
+            f"{path} ({charger.part}) stops after {format_si(charger.chip.timers[fast], 's')} "
             f"of {'fast charge' if fast else 'precharge'}. It charges no more until its input "
             "is unplugged and plugged in again.",
         )

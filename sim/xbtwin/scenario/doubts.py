@@ -43,8 +43,8 @@ def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
     loaded = spec.load or spec.motor or spec.converter
     if cell.capacity and "resistance" not in cell.model_fields_set and loaded:
         yield (
-            "cell.resistance: not given, so it is 0. A real cell's sets how high and how long an "
-            "inrush is, and how far VDD sags."
+            "cell.resistance: not given, so it is 0. A real cell's resistance sets how high and "
+            "how long an inrush is, and how far VDD sags."
         )
     yield from model_doubts(spec)
     for index, motor in enumerate(spec.motor):

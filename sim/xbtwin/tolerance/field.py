@@ -73,7 +73,7 @@ class Field:
             self.grid = kept
             end = self.show(kept[-1] if self._key == "duration" else kept[0])
             self.notes.append(
-                f"The search stops at {end}, as runs grow slow. Give a range to go further."
+                f"The search stops at {end}, as runs become slow. Give a range to go further."
             )
 
     def _read(self) -> float | None:

@@ -153,9 +153,7 @@ def corner_notes(scenario: Scenario) -> list[str]:
             f"Fixed by protector.override, so not varied: {', '.join(protector.override)}."
         )
     if protector.corner != "typ":
-        notes.append(
-            f'protector.corner = "{protector.corner}" is set aside: every corner is tried.'
-        )
+        notes.append(f'protector.corner = "{protector.corner}" is ignored: every corner is tried.')
     return notes
 
 

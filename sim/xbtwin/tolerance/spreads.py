@@ -12,7 +12,7 @@ _KELVIN = 15.0
 _SHARE = 0.2
 #: `v_min` has no range to sample, so a pass that needs it to be low is marked instead.
 SUPPLY_DOUBT = (
-    f"v_min, the least supply that the logic needs, is assumed. At {KNOWN_SUPPLY} V, the lowest at "
+    f"v_min, the minimum supply of the logic, is assumed. At {KNOWN_SUPPLY} V, the lowest at "
     "which an XB6096 is known to work, some runs that pass would fail."
 )
 
