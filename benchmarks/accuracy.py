@@ -157,7 +157,7 @@ CIRCUITS = {
         "load": [{"resistance": "10 kohm", "capacitance": "4.7 uF"}],
         "charger": [{"voltage": "5 V", "current": "3.5 A", "on": "1 ms", "off": "20 ms"}],
     },
-    "0 V charge barred, then the diode's curve": {
+    "0 V charge inhibited, then the diode's curve": {
         "part": "DW01+G",
         "duration": "300 ms",
         "cell": {"voltage": [[0.05, 2], [0.07, 1.2], [0.28, 3.2]], "resistance": "0.2 ohm"},

@@ -28,7 +28,7 @@ EXPECTED_STATES = {
     "overcharge held by a charger": ("overcharge normal", "C2"),
     "short masked in overcharge": ("overcharge", "A15 D2"),
     "charge overcurrent at its own level": ("charge_overcurrent normal", "C3 C4"),
-    "0 V charge barred, then the diode's curve": (
+    "0 V charge inhibited, then the diode's curve": (
         "overdischarge power_down power_down overdischarge overdischarge normal",
         "A15 C5 D7",
     ),
