@@ -8,21 +8,24 @@ The status is 1 if a target is missed. Run it on an idle machine.
 import json
 import logging
 import os
-import platform
 import signal
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+from scipy.signal import butter, lfilter
 
 from captures import write_capture
 from lean_spice import run_lean
 from peers import run_thevenin
+from timing import Figure, main, timed
+from timing import seconds as _seconds
 from xbtwin import Scenario, load_scenario, open_engine, simulate
 from xbtwin.examples import examples
 from xbtwin.tolerance.space import Space
@@ -50,30 +53,9 @@ HICCUP = {
 XBTWIN = [sys.executable, "-m", "xbtwin"]
 
 
-class Figure(NamedTuple):
-    work: str
-    measured: str
-    target: str
-    met: bool
-
-
-def _seconds(value: float) -> str:
-    return format_si(value, "s", 3)
-
-
-def _timed(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
-    """The median time after one call to warm up, and what the work returns."""
-    times = []
-    for _ in range(repeats + 1):
-        began = time.perf_counter()
-        outcome = work()
-        times.append(time.perf_counter() - began)
-    return statistics.median(times[1:]), outcome
-
-
 def _solve(scenario: Scenario, repeats: int) -> tuple[float, Any]:
     """With the default trace, which `xbtwin run` keeps only for its output files."""
-    return _timed(lambda: simulate(scenario), repeats)
+    return timed(lambda: simulate(scenario), repeats)
 
 
 def bursts() -> Iterator[Figure]:
@@ -89,8 +71,8 @@ def bursts() -> Iterator[Figure]:
         "24 h of 1 Hz bursts, with a load capacitor and an RC branch",
         f"{_seconds(ours)}; ngspice {_seconds(theirs)}: {theirs / ours:.0f}×, "
         f"within {format_si(error, 'V', 2)}",
-        "20×",
-        theirs >= 20 * ours,
+        "2000×",
+        theirs >= 2000 * ours,
     )
 
 
@@ -114,7 +96,7 @@ def discharge() -> Iterator[Figure]:
 
 
 def storage() -> Iterator[Figure]:
-    seconds, result = _timed(lambda: simulate(examples()["storage_year"]), 21)
+    seconds, result = timed(lambda: simulate(examples()["storage_year"]), 21)
     assert result.final.state == "power_down"
     yield Figure(
         "A year in storage, through power-down", _seconds(seconds), "50 ms", seconds <= 0.05
@@ -132,10 +114,13 @@ def capture() -> Iterator[Figure]:
         ("Replaying a 100 kHz capture", {}),
         ("The same with no trace, as in a plain `xbtwin run`", {"trace_rows": 0}),
     ):
-        seconds, result = _timed(partial(simulate, scenario, **options), 5)
+        seconds, result = timed(partial(simulate, scenario, **options), 5)
         assert abs(result.extremes["current"].max - 12.5) < 0.05  # the one 100 µs spike
-        rate = rows / seconds / 1e6
-        yield Figure(work, f"{rate:.1f} million samples a second", "3 million", rate >= 3)
+        # The pack, VDD and the cell's charge make a filter of the third order.
+        peer, _ = timed(partial(lfilter, *butter(3, 0.1), scenario.captures[0].current), 5)
+        rate, ratio = rows / seconds / 1e6, seconds / peer
+        measured = f"{rate:.1f} million samples a second; {ratio:.1f}× the time of `lfilter`"
+        yield Figure(work, measured, "15 million, and 10×", rate >= 15 and ratio <= 10)
 
 
 def monte_carlo() -> Iterator[Figure]:
@@ -145,7 +130,7 @@ def monte_carlo() -> Iterator[Figure]:
     work = scenario, space.names, space.samples(count, 0)
     with open_runner(1, None, "fewer runs") as alone, open_runner(2, None, "fewer runs") as pair:
         rounds = [
-            [_timed(partial(run_chips, r, *work), 1)[0] for r in (alone, pair)] for _ in range(5)
+            [timed(partial(run_chips, r, *work), 1)[0] for r in (alone, pair)] for _ in range(5)
         ]
     one = count / statistics.median(single for single, _ in rounds)
     gain = statistics.median(single / double for single, double in rounds)
@@ -165,7 +150,7 @@ def advice() -> Iterator[Figure]:
 
     def first_use(scenario: Scenario, name: str) -> float:
         results = iter([simulate(scenario, trace_rows=0) for _ in range(4)])
-        return _timed(lambda: getattr(next(results), name), 3)[0]
+        return timed(lambda: getattr(next(results), name), 3)[0]
 
     scenarios = map(load_scenario, examples().values())
     off = [each for each in scenarios if simulate(each, trace_rows=0).remedies]
@@ -189,7 +174,7 @@ def engines() -> Iterator[Figure]:
         data = {"part": "XB3306D", "duration": seconds, "cell": {"voltage": 4.4}}
         scenario = Scenario.from_dict(data).with_override({"t_cu": 60})
         with open_engine(name, **options) as engine:
-            took, _ = _timed(partial(simulate, scenario, engine=engine), 3)
+            took, _ = timed(partial(simulate, scenario, engine=engine), 3)
         rate = format_si(seconds * REFERENCE_CLOCK / took, "Hz", 2)
         yield Figure(" ".join((f"`{name}`", *options.values())), rate, "none", True)
 
@@ -227,9 +212,9 @@ def commands() -> Iterator[Figure]:
         ("`xbtwin parts`", lambda: call("parts"), 9, 0.5),
         ("`xbtwin run` of the demo, warm", lambda: call("run", demo), 9, 2.5),
         ("The first ever `xbtwin run`", first_run, 1, 45),
-        ("`xbtwin characterize`, all ten parts", lambda: call("characterize"), 3, 20),
+        ("`xbtwin characterize`, the XySemi parts", lambda: call("characterize"), 3, 20),
     ):
-        seconds, _ = _timed(action, repeats)
+        seconds, _ = timed(action, repeats)
         yield Figure(work, _seconds(seconds), _seconds(target), seconds <= target)
 
 
@@ -257,18 +242,5 @@ BENCHMARKS = (
 )
 
 
-def main(names: list[str]) -> int:
-    if unknown := set(names) - {each.__name__ for each in BENCHMARKS}:
-        sys.exit(f"{unknown.pop()}: choose from {', '.join(each.__name__ for each in BENCHMARKS)}")
-    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-    met = True
-    for benchmark in BENCHMARKS:
-        for figure in benchmark() if not names or benchmark.__name__ in names else ():
-            print(f"| {' | '.join(figure[:3])} | {'yes' if figure.met else '**no**'} |", flush=True)
-            met &= figure.met
-    return 0 if met else 1
-
-
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main(BENCHMARKS, sys.argv[1:]))

@@ -209,3 +209,10 @@ def test_a_bq29700_comes_back_only_if_the_load_is_under_its_sink():
 def test_only_the_right_part_stops_a_lifepo4_cell_near_its_limit():
     assert run("lifepo4_wrong_part").extremes["vdd"].max == pytest.approx(4.2, abs=0.005)
     assert run("lifepo4_right_part").extremes["vdd"].max == pytest.approx(3.65, abs=0.005)
+
+
+def test_the_battery_life_is_the_capacity_over_the_mean_current():
+    path = EXAMPLES["battery_life"].with_suffix(".csv")
+    milliseconds, milliamps = np.loadtxt(path, delimiter=",", skiprows=1).T
+    mean = np.trapezoid(milliamps, milliseconds) / milliseconds[-1] / 1e3 + 20e-6
+    assert run("battery_life").runtime == pytest.approx(3600 / mean, rel=0.01)
