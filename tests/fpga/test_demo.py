@@ -45,7 +45,7 @@ class Demos(wiring.Component):
         return m
 
 
-class Bench:
+class DemoUnderTest:
     def __init__(self, library):
         self.library = library
         self.model = ctypes.c_void_p(library.demos_open())
@@ -87,12 +87,12 @@ def library():
 
 @pytest.fixture(scope="module")
 def half_minute(library):
-    return Bench(library).hold(0, 30)
+    return DemoUnderTest(library).hold(0, 30)
 
 
 @pytest.fixture
 def bench(library):
-    bench = Bench(library)
+    bench = DemoUnderTest(library)
     bench.hold(0, 0.01)
     return bench
 

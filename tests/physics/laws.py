@@ -70,7 +70,7 @@ def check_charge(result):
 
 
 def check_open_fets(result):
-    """Past an open FET goes only what the chip's resistors carry (rules A1 to A3)."""
+    """Past a FET that is off goes only what the chip's resistors carry (rules A1 to A3)."""
     trace, scenario = result.trace, result.scenario
     bridged = np.zeros(len(trace.time), bool)
     for bypass in scenario.spec.bypass:

@@ -5,7 +5,7 @@ import numpy as np
 from .rows import Floats
 
 MAX_POINTS = 200
-TOLERANCE = 1e-3
+MAX_ERROR = 1e-3
 _MAX_GROUPS = 50_000
 
 
@@ -39,7 +39,7 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     kept = [0, len(x) - 1]
     while len(kept) < MAX_POINTS:
         error = np.abs(np.interp(x, x[kept], y[kept]) - y)
-        if error.max() <= TOLERANCE:
+        if error.max() <= MAX_ERROR:
             break
         kept = sorted([*kept, int(error.argmax())])
     return x[kept], y[kept]
