@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from xbtwin import Scenario, load_scenario, simulate
+from xbtwin import Result, Scenario, load_scenario, simulate
 
 STORED = Path(__file__).with_name("format1")
 
@@ -48,6 +48,13 @@ def test_the_public_names_and_their_arguments(package):
             assert set(keywords) - {""} <= set(parameters)
 
 
+def test_the_members_of_a_result():
+    for name in ("runtime", "remedies", "recovery", "findings", "depends_on", "makers", "to_dict"):
+        assert hasattr(Result, name)
+    for method in (Result.plot, Result.report):
+        assert inspect.signature(method).parameters["path"].default is None
+
+
 def test_a_stored_scenario_and_part_file_still_run():
     """At the min corner, 3 A is over the 2.5 A limit for the 5 ms delay."""
     result = simulate(load_scenario(STORED / "scenario.toml"))
@@ -74,9 +81,12 @@ def _keys(value, path=""):
     return {path}
 
 
-def test_a_stored_result_has_no_key_that_a_new_one_lacks(cli):
-    stored = json.loads((STORED / "result.json").read_text("utf-8"))
-    fresh = json.loads(cli("run", STORED.parents[2] / "examples" / "inrush.toml", "--json")[1])
+@pytest.mark.parametrize(
+    ("name", "example"), [("result", "inrush"), ("result_with_advice", "module_boost")]
+)
+def test_a_stored_result_has_no_key_that_a_new_one_lacks(cli, name, example):
+    stored = json.loads((STORED / f"{name}.json").read_text("utf-8"))
+    fresh = json.loads(cli("run", STORED.parents[2] / "examples" / f"{example}.toml", "--json")[1])
     assert ".events.reason" in _keys(stored) and _keys(stored) <= _keys(fresh)
     assert fresh["format"] == stored["format"]
 
@@ -105,3 +115,9 @@ def test_a_stored_scenario_with_a_charger_ic_and_converters_still_runs():
 def test_a_stored_scenario_with_external_fets_still_runs(cli):
     status, out, _ = cli("run", STORED / "external_fets.toml", "--json")
     assert (status, json.loads(out)["makers"]) == (0, {})
+
+
+def test_a_stored_board_with_a_cell_model_motors_and_part_options_still_runs():
+    result = simulate(STORED / "board.toml", trace_rows=0)
+    assert result.passed and result.part == "BQ29700"
+    assert result.scenario.captures[0].power.max() == pytest.approx(0.02)  # 20 units of 1 mW
