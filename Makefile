@@ -1,10 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --editable
 
-.PHONY: demo test lint docs bench size adc mutate
+.PHONY: demo ip conform test lint docs bench size adc mutate
 
 demo: .venv/installed
+	@echo "==> Simulating a pack. The first run compiles the model, which takes about a minute."
 	$(BIN)/xbtwin run examples/inrush.toml
+	@echo "==> Next: source .venv/bin/activate, and follow docs/tutorial.md."
+
+ip: .venv/installed
+	$(BIN)/xbtwin export XB3306D --clock 48MHz -o build/ip
+
+conform: .venv/installed-cocotb
+	$(BIN)/xbtwin export XB3306D --clock 200kHz -o build/conform
+	$(BIN)/xbtwin conform build/conform/xb_protector.v --top xb_protector --part XB3306D --latency 2
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
@@ -17,7 +27,7 @@ lint: .venv/installed-dev
 
 docs: .venv/installed-dev
 	$(BIN)/python tests/docs/generated.py
-	$(BIN)/xbtwin run examples/inrush.toml --plot docs/images/inrush.png
+	$(BIN)/python tests/docs/pictures.py
 
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/captures.py
@@ -37,12 +47,20 @@ mutate: .venv/installed-dev
 	$(BIN)/python tests/mutation/run.py
 
 $(BIN)/python:
+	@echo "==> Creating a Python environment in .venv."
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
-	touch $@
+	@echo "==> Installing xbtwin and its libraries. This takes about a minute."
+	$(INSTALL) .
+	@touch $@
+
+.venv/installed-cocotb: pyproject.toml | $(BIN)/python
+	@echo "==> Installing xbtwin with cocotb."
+	$(INSTALL) '.[cocotb]'
+	@touch $@ .venv/installed
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
-	touch $@ .venv/installed
+	@echo "==> Installing xbtwin with the development tools."
+	$(INSTALL) '.[dev]' --quiet
+	@touch $@ .venv/installed .venv/installed-cocotb

@@ -11,8 +11,13 @@ _INK, _CHIP, _BOARD = "#1f2933", "#e8f0fa", "#f5f7f9"
 
 def _drawing():
     drawing = schemdraw.Drawing(canvas="svg", show=False)
-    drawing.config(fontsize=12, font="sans-serif", color=_INK, lw=1.4, bgcolor="white", margin=0.5)
+    drawing.config(fontsize=12, color=_INK, lw=1.4, bgcolor="white", margin=0.5)
     return drawing
+
+
+def _svg(d):
+    """Schemdraw's name for the font is one that only Linux knows."""
+    return d.get_imagedata("svg").replace(b'font-family="sans"', b'font-family="sans-serif"')
 
 
 def _wire(d, *points, arrow=False):
@@ -22,7 +27,7 @@ def _wire(d, *points, arrow=False):
 
 
 def _text(d, x, y, text, halign="center", size=12):
-    style = {"halign": halign, "valign": "center", "fontsize": size, "font": "sans-serif"}
+    style = {"halign": halign, "valign": "center", "fontsize": size}
     d.add(elm.Label().at((x, y)).theta(0).label(text, loc="center", ofst=(0, 0), **style))
 
 
@@ -95,7 +100,7 @@ def pack():
     d = _drawing()
     _pack(d, 0, external=False)
     _pack(d, 16, external=True)
-    return d.get_imagedata("svg")
+    return _svg(d)
 
 
 def core():
@@ -138,4 +143,4 @@ def core():
     for name, y in (outputs | {"power_down": 2.3, "state[3:0]": 1.3}).items():
         _wire(d, (17, y), (18.4, y), arrow=True)
         _text(d, 18.6, y, name, "left", 11)
-    return d.get_imagedata("svg")
+    return _svg(d)
