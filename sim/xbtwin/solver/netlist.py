@@ -108,7 +108,8 @@ class Netlist:
         capacitance: float = 0.0,
     ) -> int:
         """A connection, which may bring a resistor to `branch` and a capacitor to the pack."""
-        self._plugs[name] = (len(self._plug_times), branch, 1 / resistance, capacitance, 0, 0, 0.0)
+        first = len(self._plug_times)
+        self._plugs[name] = (first, branch, 1 / resistance, capacitance, False, 0, 0.0)
         self._plug_times += [ticks(time) for span in spans for time in span] + [NEVER, NEVER]
         return len(self._plugs) - 1
 
