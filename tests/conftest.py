@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 from xbtwin.cli import main
@@ -15,6 +17,14 @@ def cli(capsys):
         return (status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def ctrl_c():
+    """Lets SIGINT interrupt this process and its children. A shell's background job ignores it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def pytest_addoption(parser):
