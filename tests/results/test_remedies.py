@@ -173,6 +173,14 @@ def test_a_connected_charger_that_is_too_weak():
     assert all(each.actions != ("charger",) for each in result.remedies)
 
 
+def test_a_charger_ic_is_judged_by_its_precharge_current():
+    """The datasheet's precharge is 130 mA of a set 1 A, so 65 mA of 500 mA."""
+    loads = {"current": 5, "off": 0.02}, {"current": 0.605}
+    charger = {"part": "TP4056", "current": 0.5, "on": 0.05}
+    result = run(0.1, *loads, cell=CELL, charger=[charger])
+    assert "it supplies 65 mA in precharge, and 610 mA is needed" in result.recovery
+
+
 def test_a_connected_charger_whose_voltage_is_too_low():
     flat = {"capacity": "100 mAh", "voltage": 2.5}
     result = run(1, cell=flat, charger=[{"voltage": 0.8, "current": 0.1}])

@@ -10,6 +10,7 @@ from ..results.cell_care import full_voltage
 from ..results.events import Event
 from ..results.findings import hiccups
 from ..results.outlook import Advice, Outlook, Remedy
+from ..results.phases import last_limit
 from ..results.result import Result
 from ..results.verdict import still_cycling
 from ..scenario.scenario import Scenario
@@ -66,7 +67,7 @@ def advice(end: Moment, result: Result) -> Advice:
     remedies = sorted((_refined(pack, each, found) for each in found), key=_risk)
     lead = [words.left_alone(alone)]
     if alone.back is None:
-        remedies = _with_weak_charger(pack, remedies, lead)
+        remedies = _with_weak_charger(pack, result, remedies, lead)
     texts = [each.text for each in remedies] or [words.nothing_worked(result)]
     texts[1:] = [f"Or {text[0].lower()}{text[1:]}" for text in texts[1:]]
     texts += [words.TOO_FULL] * too_full
@@ -166,7 +167,9 @@ def _culprit(pack: Attempts, plan: Plan, within: float) -> list[str]:
     return []
 
 
-def _with_weak_charger(pack: Attempts, remedies: list[Remedy], lead: list[str]) -> list[Remedy]:
+def _with_weak_charger(
+    pack: Attempts, result: Result, remedies: list[Remedy], lead: list[str]
+) -> list[Remedy]:
     """Says in `lead` why a charger that is connected does not bring the pack back."""
     chargers = removable(pack.scenario, "unplug_charger")
     forward = [each for each in chargers.values() if not each.reversed]
@@ -186,7 +189,8 @@ def _with_weak_charger(pack: Attempts, remedies: list[Remedy], lead: list[str]) 
         fewer = [each for each in _CURRENTS if each < (strong.plan.current or 0.0)]
         least = pack.least(fewer, lambda each: swap._replace(current=each), strong, pack.patience)
         strong = least or strong
-        lead.append(words.weak_charger(amps, strong.plan.current or 0.0))
+        limits = [last_limit(path, each, result.phases) for path, each in chargers.items()]
+        lead.append(words.weak_charger(amps, limits, strong.plan.current or 0.0))
         if all(each.actions != swap.actions for each in remedies):
             return sorted([*remedies, _refined(pack, strong, [])], key=_risk)
     elif any((each.voltage or 0.0) > volts for each in remedies):

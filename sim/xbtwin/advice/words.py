@@ -1,5 +1,7 @@
 """Advice as sentences."""
 
+from collections.abc import Sequence
+
 from xbtwin_rtl.delays import REFERENCE_CLOCK
 from xbtwin_rtl.notation import format_si
 from xbtwin_rtl.options import options_of
@@ -60,15 +62,20 @@ def only_one(name: str, after: float) -> str:
     return f"With only {name} removed, it comes back {_after(after)}."
 
 
-def weak_charger(supplied: float, needed: float) -> str:
-    if needed > supplied:
+def weak_charger(setting: float, limits: Sequence[tuple[str, float] | None], needed: float) -> str:
+    """`limits` has each charger's last phase and its current there, or None if it has none."""
+    steady = [each for each in limits if each]
+    supplied = sum(current for _, current in steady)
+    if len(steady) < len(limits) or needed <= supplied:
         return (
-            f"The connected charger is too weak: it supplies {_amps(supplied)}, and "
-            f"{_amps(needed)} is needed."
+            f"The connected charger is set to {_amps(setting)}, but it has stopped or reduced its "
+            f"current. A steady {_amps(needed)} is needed."
         )
+    phases = " and ".join(sorted({phase for phase, _ in steady}))
+    where = f" in {phases}" * (supplied < setting)
     return (
-        f"The connected charger is set to {_amps(supplied)}, but it has stopped or reduced its "
-        f"current. A steady {_amps(needed)} is needed."
+        f"The connected charger is too weak: it supplies {_amps(supplied)}{where}, and "
+        f"{_amps(needed)} is needed."
     )
 
 

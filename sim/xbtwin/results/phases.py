@@ -1,7 +1,7 @@
 """The phases of charger ICs and converters, in words."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,6 +84,23 @@ def _phases_of(
             yield Phase(off, path, UNPLUGGED, (), "it is disconnected")
 
 
+def last_limit(path: str, charger: Charger, phases: Sequence[Phase]) -> tuple[str, float] | None:
+    """A charger's phase at the end and its current limit in it. None if it has none there."""
+    own = [each.phase for each in phases if each.element == path] or ["constant_current"]
+    limits = _limits(charger)
+    return (own[-1], limits[own[-1]]) if own[-1] in limits else None
+
+
+def _limits(charger: Charger) -> dict[str, float]:
+    low = charger.precharge.current if charger.precharge else charger.current
+    return {
+        "short_circuit_mode": min(charger.chip.short_current, low),
+        "precharge": low,
+        "constant_current": charger.current,
+        "constant_voltage": charger.current,
+    }
+
+
 def amps(value: float) -> str:
     return format_si(value, "A", 3)
 
@@ -92,7 +109,7 @@ def _charger_reason(charger: Charger, phase: str) -> str:
     assert charger.precharge
     chip, precharge = charger.chip, charger.precharge
     return {
-        "short_circuit_mode": f"gives {amps(min(chip.short_current, precharge.current))} until "
+        "short_circuit_mode": f"gives {amps(_limits(charger)['short_circuit_mode'])} until "
         f"its pin passes {volts(chip.short_below)}",
         "precharge": f"gives {amps(precharge.current)} until its pin passes "
         f"{volts(precharge.below)}",
