@@ -181,3 +181,11 @@ def test_the_command_writes_a_small_png_without_pyplot(tmp_path):
     for state in ("normal", "short_circuit"):
         colour = list(bytes.fromhex(STATE_COLOURS[state][1:]))
         assert (abs(pixels - colour).max(axis=2) < 4).sum() > 5000
+
+
+def test_a_limit_keeps_its_label_when_the_supply_ends_at_zero():
+    cell = {"voltage": [[0, 3.6], [0.01, 3.6], [0.011, 0]], "resistance": 0.06}
+    data = {"part": "XB3306D", "duration": 0.02, "cell": cell, "load": [{"current": 2}]}
+    labels = [text.get_text() for text in draw(simulate(Scenario.from_dict(data))).findobj(Text)]
+    assert any("i_iov1 3.3 A" in label for label in labels)
+    assert not any("i_iov1 0 A" in label or "i_short 0 A" in label for label in labels)

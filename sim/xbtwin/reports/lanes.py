@@ -134,20 +134,23 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
     if charging:
         vm.limits.append(limit("v_cha", "V", False))
 
-    def moving(name: str, amps: Floats) -> Limit:
+    def moving(name: str, amps: Floats) -> list[Limit]:
+        """Labelled with its last value, or with its highest if the chip ends with no supply."""
         points = thin(trace.time, amps, view.since, view.until)
-        return limit(name, "A", value=_rounded(points[1][-1]))._replace(points=points)
+        value = _rounded(points[1][-1] if supplied else points[1].max())
+        return [limit(name, "A", value=value)._replace(points=points)] * (value != 0)
 
+    supplied = vdd.curves[0].points[1][-1] >= values["v_min"]
     current = Lane("A", 1e-3, [curve("Current", "#00796b", trace.current)], [], from_zero=True)
     level = charge_level(values) if charging else None
     if scenario.part.external:
         fet = scenario.spec.switch.kind
         conductance = fet_conductance(values, fet, trace.vdd, trace.temperature)
         for name, key in (("overcurrent", "v_iov"), ("short", "v_short"), ("charging", level)):
-            current.limits.extend([moving(name, values[key] * conductance)] if key else [])
+            current.limits.extend(moving(name, values[key] * conductance) if key else [])
     else:
-        current.limits.append(moving("i_iov1", overcurrent_limit(values, trace.vdd)))
-        current.limits.append(moving("i_short", short_limit(values, trace.vdd)))
+        current.limits.extend(moving("i_iov1", overcurrent_limit(values, trace.vdd)))
+        current.limits.extend(moving("i_short", short_limit(values, trace.vdd)))
         if level:
             amps = _rounded(values[level] / values["r_on"])
             current.limits.append(limit("charging", "A", value=amps))
