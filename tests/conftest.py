@@ -19,12 +19,9 @@ def cli(capsys):
     return run
 
 
-@pytest.fixture
-def ctrl_c():
-    """Lets SIGINT interrupt this process and its children. A shell's background job ignores it."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
+def pytest_configure():
+    """A shell's background job ignores SIGINT, and the tests of Ctrl-C would then never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

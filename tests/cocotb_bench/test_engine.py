@@ -87,7 +87,7 @@ def test_opening_leaves_signals_and_logging_alone():
     assert not engine._simulation.folder.exists()
 
 
-def test_ctrl_c_ends_the_simulator(icarus, ctrl_c):
+def test_ctrl_c_ends_the_simulator(icarus):
     icarus.configure(Delays(*[9] * 6), True)
     threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt), icarus:

@@ -107,7 +107,7 @@ def test_an_interrupted_write_leaves_the_old_file(cli, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("engine", ["native", "amaranth"])
-def test_a_long_run_shows_progress_and_ends_on_ctrl_c(tmp_path, engine, ctrl_c):
+def test_a_long_run_shows_progress_and_ends_on_ctrl_c(tmp_path, engine):
     """It would take over half an hour. benchmarks/speed.py times the stop."""
     open_engine().close()
     (tmp_path / "long.toml").write_text('part = "XB3306D"\nduration = "1 day"\ncell.voltage = 3.6')
