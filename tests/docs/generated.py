@@ -3,7 +3,6 @@
 To write only some pages, give their paths as arguments.
 """
 
-import importlib
 import json
 import re
 import runpy
@@ -17,7 +16,7 @@ if __name__ == "__main__":
     sys.path[0] = str(Path(__file__).parents[1])  # as under pytest, so that `docs` is found
 
 import xbtwin
-from docs.reference import PUBLIC, api, table
+from docs.reference import api, table
 from xbtwin import limits
 from xbtwin.bench.suite import CHECKS
 from xbtwin.characterize.table import is_specified
@@ -191,11 +190,6 @@ def silicon():
     return runpy.run_path(str(ROOT / "benchmarks" / "silicon.py"))["table"]()
 
 
-def public():
-    rows = [(f"`{name}`", _names(importlib.import_module(name).__all__)) for name in PUBLIC]
-    return table(("Module", "Names"), rows)
-
-
 def stated_rules():
     return re.findall(r"(?m)^\| ([ACDT]\d+) \|", (ROOT / "docs" / "theory.md").read_text("utf-8"))
 
@@ -228,9 +222,7 @@ def registers():
     return register_table(Plan(PARTS["XB3306D"], 125e6, 200e3, Adc(), Wishbone()).registers)
 
 
-TABLES = {
-    each.__name__: each for each in (demo, parts, parameters, assumed, keys, public, evidence)
-}
+TABLES = {each.__name__: each for each in (demo, parts, parameters, assumed, keys, evidence)}
 TABLES |= {"limits": size_limits, "families": families, "options": options, "registers": registers}
 TABLES |= {"fets": fets, "silicon": silicon, "api": api}
 
