@@ -10,9 +10,16 @@ from amaranth.sim import Simulator
 from export.tools import OPTIONS, form, run, simulate, write
 from support import need_tool, need_verilator
 from xbtwin.bench import Binding, conform
-from xbtwin_rtl import PARTS, Adc, Protector
+from xbtwin_rtl import CATALOGUE, PARTS, Adc, Protector
+from xbtwin_rtl.options import options_of
 
 EVERY_FORM = [names for n in range(5) for names in itertools.combinations(OPTIONS, n)]
+#: One part for each set of the core's options.
+EACH_OTHER_KIND = {
+    tuple(options_of(part.values()).values()): name
+    for name, part in reversed(CATALOGUE.items())
+    if part.external
+}.values()
 
 
 def lint(folder):
@@ -44,7 +51,7 @@ def test_other_adcs_pass_too_without_power_up_values(tmp_path, adc):
     lint(tmp_path)
 
 
-@pytest.mark.parametrize("part", ["DW01A-G", "DW01-PINGJING", "BQ29700", "AP9101CA-AY"])
+@pytest.mark.parametrize("part", EACH_OTHER_KIND)
 @pytest.mark.parametrize("adc", [None, Adc(rate=200e3)], ids=["plain", "options"])
 def test_the_other_families_pass_with_only_their_own_ports(tmp_path, part, adc):
     write(tmp_path, form(*OPTIONS, part=part, inputs=adc) if adc else form(part=part))

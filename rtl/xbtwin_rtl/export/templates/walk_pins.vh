@@ -135,12 +135,26 @@
     step = "D7: release by a charger at v_dl";
     vdd_rebounded; vm_charger; hold(1); vm_ground; reach(NORMAL, 0);
 
+@if sleep_needs_vm
     step = "D8: self-recovery, if the part has it";
     vdd_flat; reach(OVERDISCHARGE, T_DL); hold(T_OFF);
     vdd_healthy; reach(SELF_RECOVERY ? NORMAL : OVERDISCHARGE, 1); stay;
     if (!SELF_RECOVERY) begin
       vm_charger; hold(1); vm_ground; reach(NORMAL, 0);
     end
+@else
+    step = "D7: release at v_dr while the pack is awake";
+    vdd_flat; reach(OVERDISCHARGE, T_DL); hold(T_OFF);
+    vdd_healthy; reach(NORMAL, 1);
+    step = "D8: self-recovery from power-down, if the part has it";
+    vdd_flat; reach(OVERDISCHARGE, T_DL); hold(T_OFF);
+    pack_awake = 0; reach(POWER_DOWN, 1);
+    vdd_healthy; reach(SELF_RECOVERY ? NORMAL : POWER_DOWN, 1); stay;
+    pack_awake = 1;
+    if (!SELF_RECOVERY) begin
+      reach(OVERDISCHARGE, 1); expected = NORMAL; hold(1);
+    end
+@end
 @if least_off_time
 
     // Each fault ends as it trips, so only the minimum off-time keeps its FET off.
