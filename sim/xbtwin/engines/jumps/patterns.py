@@ -35,8 +35,9 @@ class Pattern:
     barrier: int
     #: See `drift.add_feedback`.
     feedback: float
-    #: After so many failures in a row, it is left alone until `resume`.
+    #: After so many failures in a row, it is left alone from `paused` until `resume`.
     failures: int
+    paused: int
     resume: int
 
 
@@ -104,7 +105,21 @@ def back_off(c: Circuit, pattern: Pattern) -> None:
     """Wait longer after each failure, and start at another point of the period."""
     pattern.failures = min(pattern.failures + 1, 12)
     periods = (1 << pattern.failures) // 4 * pattern.window
-    pattern.resume = c.tick + lengthened(pattern.period, float(periods)) + 1
+    pause(c, pattern, lengthened(pattern.period, float(periods)))
+
+
+@compiled
+def pause(c: Circuit, pattern: Pattern, ticks: int) -> None:
+    pattern.paused, pattern.resume = c.tick, c.tick + ticks + 1
+
+
+@compiled
+def rewind(c: Circuit, patterns: Patterns) -> None:
+    """Time has gone back to before a leap. Forget the pauses that began at its far end."""
+    for index in range(AVERAGE + 1):
+        pattern = patterns.each[index]
+        if pattern.paused > c.tick:
+            pattern.paused = pattern.resume = 0
 
 
 @compiled

@@ -36,6 +36,8 @@ from .patterns import (
     lengthened,
     next_foreign_edge,
     note_restart,
+    pause,
+    rewind,
     start_afresh,
     try_another_window,
 )
@@ -70,8 +72,8 @@ def follow(loop: Loop, j: Jumps) -> None:
     if outcome >= _CHANGED:
         _take_back(loop, j, outcome)
     if outcome != _CARRY_ON:
-        pause = outcome == _ACCEPTED and _interrupted(loop, j)
-        if pause or not _leap(loop, j, j.levels[j.depth - 1]):
+        interrupted = outcome == _ACCEPTED and _interrupted(loop, j)
+        if interrupted or not _leap(loop, j, j.levels[j.depth - 1]):
             _give_up(loop, j, outcome)
     elif j.known.settled and c.tick < j.until and (c.restarted or c.fraction == 0):
         open_levels(loop, j)
@@ -262,6 +264,7 @@ def _take_back(loop: Loop, j: Jumps, outcome: int) -> None:
     if outcome == _CHANGED:
         j.patterns.each[level.pattern].barrier = level.periods[level.now].start
     restore(loop, j.known, level.saved)
+    rewind(loop.circuit, j.patterns)
     level.trying = False
     c, pattern, base = loop.circuit, j.patterns.each[level.pattern], level.periods[1 - level.now]
     if outcome == _INACCURATE and base.restarts:
@@ -281,7 +284,7 @@ def _give_up(loop: Loop, j: Jumps, outcome: int) -> None:
         j.patterns.survey *= 1 if outcome == _ACCEPTED else 2
     elif outcome >= _CHANGED and level.periods[1 - level.now].restarts:
         try_another_window(pattern)
-        pattern.resume = loop.circuit.tick + 1
+        pause(loop.circuit, pattern, 0)
     elif outcome != _ACCEPTED:
         back_off(loop.circuit, pattern)
     pattern.stride = max(pattern.stride, 2 * _LEAST_PERIODS)
