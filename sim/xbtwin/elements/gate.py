@@ -10,7 +10,7 @@ from ..fields import Interval, pair_schema, ranged, read_volts, reading
 from ..solver.circuit import Circuit, Restarts
 from ..solver.jit import Count, Record, Tick, compiled
 from ..solver.netlist import Netlist, ticks
-from ..solver.window import above, now, reached, recurs, restart
+from ..solver.window import above, now, recurs, restart, waited
 from .base import Attachment
 
 #: A dip this many ticks after plugging in is the load's own capacitor, not a brownout.
@@ -116,7 +116,7 @@ def _running(c: Circuit, gate: Gate) -> bool:
                 if gate.brownouts == 0:
                     gate.first_brownout = now(c)
                 gate.brownouts += 1
-    if not gate.running and reached(c, gate.resume) and above(c, gate.signal, gate.start_voltage):
+    if not gate.running and waited(c, gate.resume) and above(c, gate.signal, gate.start_voltage):
         gate.running, gate.restarted, gate.origin = True, True, c.tick
         restart(c, gate.restarts)
     return gate.running

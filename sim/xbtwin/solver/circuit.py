@@ -214,8 +214,10 @@ class Circuit:
 
     # The step in hand.
     horizon: int
-    #: As `horizon`, but without the edges of the rhythms.
+    #: As `horizon`, but without `timer` and the edges of the rhythms.
     deadline: int
+    #: See `window.waited`.
+    timer: int
     #: The offset of the device that is running.
     device: int
     rhythm_count: int

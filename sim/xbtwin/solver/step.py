@@ -27,7 +27,7 @@ def linearise(c: Circuit, end: int) -> None:
     """Find each element's linear piece, the signals and the comparators, as of now."""
     if c.tick >= c.next_connection:
         reconnect(c)
-    c.horizon, c.ramping, c.approximating = end, False, False
+    c.horizon, c.timer, c.ramping, c.approximating = end, end, False, False
     c.comparators = c.rhythm_count = c.stream_count = c.restarted = 0
     reached(c, c.next_connection)
     signals = c.start.signals
@@ -52,7 +52,7 @@ def linearise(c: Circuit, end: int) -> None:
     project(c, c.push)
     _run_devices(c, c.first_sensor, c.device_count)
 
-    c.deadline = c.horizon
+    c.deadline, c.horizon = c.horizon, min(c.horizon, c.timer)
     for index in range(c.rhythm_count):
         c.horizon = min(c.horizon, c.rhythms[index].edge)
     for signal in range(c.signal_count if c.approximating else 0):

@@ -48,6 +48,15 @@ def reached(c: Circuit, tick: int) -> bool:
 
 
 @compiled
+def waited(c: Circuit, tick: int) -> bool:
+    """As `reached`, for a `Tick` field that an element sets again in each of its own cycles."""
+    if c.tick >= tick:
+        return True
+    c.timer = min(c.timer, tick)
+    return False
+
+
+@compiled
 def recurs(c: Circuit, period: int, origin: int, edge: int) -> None:
     """End the step at `edge`, which is part of a pattern that has repeated since `origin`."""
     rhythm = c.rhythms[c.rhythm_count]

@@ -41,12 +41,14 @@ from .patterns import (
     start_afresh,
     try_another_window,
 )
-from .snapshot import changes_alike, note_changes, pass_time, repeats, restore, save
+from .snapshot import changes_alike, next_timer, note_changes, pass_time, repeats, restore, save
 
 #: A shorter leap gains nothing.
 _LEAST_PERIODS = 3
 #: A load that repeats this often within a self-timed period is averaged with it.
 _AVERAGED = 32
+#: A leap that stands with this share of the allowed error still corrects `Pattern.feedback`.
+_WORTH_REFINING = 0.1
 #: What a step leads to: nothing, a first leap from a recorded period, a further one from a period
 #: that was tried, or taking a leap back because of a change or because of its error.
 _CARRY_ON, _RECORDED, _ACCEPTED, _CHANGED, _INACCURATE = range(5)
@@ -155,6 +157,7 @@ def _end_window(loop: Loop, j: Jumps, level: Level) -> int:
     own = 1 if level.pattern == CYCLE else pattern.period
     averaged = period.length // _AVERAGED if period.restarts else 0
     end = min(end, period.deadline, j.until, next_foreign_edge(c, own, period.start, averaged))
+    end = min(end, next_timer(c, j.roles, level.opening))
     level.reach, level.steps = end if repeatable else 0, loop.steps - level.first_step
     if repeatable and period.peaks.used and not loop.detached:  # leaps are on their way
         thin(loop.observer.trace, c.tick * TICK)
@@ -239,6 +242,8 @@ def _try(loop: Loop, j: Jumps, level: Level) -> int:
     stride = lengthened(leap.periods, min(scale, 8.0) if averaging else scale) + _LEAST_PERIODS
     pattern.stride, pattern.failures = stride if error > 0.01 else max(stride, pattern.stride), 0
 
+    if not exact and leap.steady and error > _WORTH_REFINING:  # or a stale value keeps leaps short
+        pattern.feedback = find_feedback(c, base, pattern.feedback, leap.moved, leap.miss)
     if leap.steady or not averaging:
         correct(c, leap, base)
     trace.muted, since = any_trying(j, 0, j.depth - 1), base.start + base.length

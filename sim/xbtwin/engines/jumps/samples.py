@@ -148,7 +148,7 @@ def _prepare(loop: Loop, f: Filter, modes: Modes) -> int:
     f.ceiling[TEMPERATURE] = min(f.ceiling[TEMPERATURE], c.ceiling[TEMPERATURE] - 1, rated + 1e-9)
     f.heat_error *= 1 - closing(max(c.tick - f.heat_error_at, 0) * TICK / c.heat.tau)
     f.interval, f.peaks.used, f.row.inputs, f.row.outputs = -1.0, False, o.inputs, o.outputs
-    end = min(c.deadline, loop.end, loop.boundary)
+    end = min(c.deadline, c.timer, loop.end, loop.boundary)
     for index in range(c.rhythm_count):
         end = end if index == c.stream.rhythm else min(end, c.rhythms[index].edge)
     return end

@@ -72,6 +72,16 @@ def repeats(c: Circuit, roles: Words, opening: Words, length: int) -> bool:
 
 
 @compiled
+def next_timer(c: Circuit, roles: Words, opening: Words) -> int:
+    """The first timer to run out, of those that have not been set again since `opening`."""
+    first = NEVER
+    for index in range(c.memory_used):
+        if roles[index] == _TICK and opening[index] == c.memory[index] >= c.tick:
+            first = min(first, c.memory[index])
+    return first
+
+
+@compiled
 def note_changes(c: Circuit, opening: Words, changes: Words) -> None:
     for index in range(c.memory_used):
         changes[index] = c.memory[index] - opening[index]
