@@ -2,12 +2,18 @@
 
 import pytest
 
+from boards import realistic_board
 from xbtwin import Scenario
 from xbtwin.engines.run import Run
 
 CELL = {"capacity": "1000 mAh", "soc": 0.5, "resistance": 0.1}
+OFF_TIMES_OVERLAP = [{"current": 1.5, "uvlo": [2.8, 3.0]}, {"current": 4e-4, "uvlo": [2.45, 2.6]}]
 BOARDS = {
     "load behind an off FET": {"load": [{"current": 1.5, "uvlo": [2.6, 2.8]}]},
+    "two loads behind an off FET": {"load": OFF_TIMES_OVERLAP},
+    "constant power behind an off FET": {
+        "load": [{"power": 6, "capacitance": 5e-6, "uvlo": [2.75, 2.83]}]
+    },
     "charger behind an off FET": {
         "charger": [{"voltage": 4.2, "current": 1, "termination": 0.1, "recharge": 4.05}]
     },
@@ -54,3 +60,35 @@ def test_an_event_after_millions_of_cycles_comes_when_the_charge_says(engine):
     life = (3.0 - values["v_dl"]) * 50 / (1e-5 + values["i_ope"])
     assert result.trips == ("charge_overcurrent", "overdischarge")
     assert result.events[-1].time == pytest.approx(life, rel=0.03) and run.steps < 20_000
+
+
+SLOW_IF_STEPPED = {
+    "two loads whose off-times overlap": {"load": OFF_TIMES_OVERLAP},
+    "a constant power that restarts": {
+        "cell": {"capacity": "229 mAh", "soc": 0.36, "resistance": 0.2},
+        "load": [{"power": 6, "capacitance": 4e-4, "uvlo": [2.75, 2.83]}],
+    },
+    "a load that restarts until the cell is empty": realistic_board(1033),
+    "fast pulses within slow ones, on a charger": realistic_board(136),
+}
+
+
+@pytest.mark.parametrize("name", SLOW_IF_STEPPED)
+def test_millions_of_cycles_take_few_steps(name, engine):
+    data = {"part": "XB6096I2", "duration": "1 d", "cell": CELL} | SLOW_IF_STEPPED[name]
+    run = Run(Scenario.from_dict(data), trace_rows=0, most_steps=100_000)
+    run.advance(engine)
+    assert not run.cut_short
+
+
+def test_a_long_off_time_is_not_jumped_over(engine, eager):
+    """The heavy load stops at once, and tries again every 100 s between the other's pulses."""
+    heavy = {"current": 0.9, "uvlo": [3.0, 3.1], "min_off": 100, "capacitance": 1e-4}
+    loads = [heavy, {"current": 0.01, "period": 0.01, "width": 0.001}]
+    data = {"part": "XB3306D", "duration": 450, "cell": CELL | {"resistance": 1}, "load": loads}
+    run = Run(Scenario.from_dict(data), trace_rows=0)
+    run.advance(engine)
+    restarts = run._net.restarts()["load.0"]
+    # The first start follows the dip from its own capacitor.
+    assert restarts["count"] == 5 and restarts["period"] == pytest.approx(100, abs=1e-3)
+    assert run.steps < 10_000

@@ -87,6 +87,27 @@ def find_drift(
 
 
 @subroutine
+def hold_unstable(c: Circuit, period: Period, change: Vector) -> None:
+    """Take out of the period's map each node that only swings, and whose swing would grow.
+
+    With every switching time held fixed, a constant-power load runs away. In truth it switches at
+    fixed voltages, which bring the node back in each cycle.
+    """
+    unstable = 0
+    for row in range(c.node_count):
+        growth = 0.0
+        for column in range(c.node_count):
+            if change[column] == 0 and not c.stacked[column]:
+                growth += period.matrix[row][column]
+        if change[row] == 0 and not c.stacked[row] and not growth <= 0:
+            unstable |= 1 << row
+    for row in range(c.node_count):
+        for column in range(c.node_count):
+            if (unstable >> row | unstable >> column) & 1:
+                period.matrix[row][column] = 0.0
+
+
+@subroutine
 def add_feedback(c: Circuit, period: Period, conductance: float) -> None:
     """Add a conductance across the cell's inner voltage to the period's map.
 

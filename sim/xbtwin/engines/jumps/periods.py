@@ -14,7 +14,15 @@ from ...solver.period import Vector, finish, note_step
 from ...solver.solution import enclose
 from ...solver.trace import keep_envelope, keep_peaks, thin
 from ..loop import RESET, TICKS_PER_CYCLE, Loop
-from .drift import WINDOWS, add_feedback, close_window, find_drift, find_feedback, note_charge
+from .drift import (
+    WINDOWS,
+    add_feedback,
+    close_window,
+    find_drift,
+    find_feedback,
+    hold_unstable,
+    note_charge,
+)
 from .ignored import forget, ignores, is_quiet, learn, shift
 from .leap import allowed_bend, correct, judge, land, plan_leap
 from .levels import (
@@ -164,6 +172,8 @@ def _end_window(loop: Loop, j: Jumps, level: Level) -> int:
     level.soc_floor, level.over_power = c.floor[SOC], loop.observer.over_power > 0
     note_changes(c, level.opening, level.changes)
     _find_change(c, level, c.network.capacitance[c.store], level.leap.change)
+    if period.restarts:
+        hold_unstable(c, period, level.leap.change)
     level.trying, level.now = False, 1 - level.now
     return outcome
 
