@@ -181,6 +181,15 @@ def test_a_charger_ic_is_judged_by_its_precharge_current():
     assert "it supplies 65 mA in precharge, and 610 mA is needed" in result.recovery
 
 
+@pytest.mark.parametrize(("standing", "wakes"), [(0.01, True), (0.1, False)])
+def test_a_charger_remedy_says_if_a_precharge_is_too_little(standing, wakes):
+    """The remedy's 200 mA outdoes either load. A TP4056 so set precharges with 26 mA."""
+    result = run(0.1, {"current": 5, "off": 0.02}, {"current": standing}, cell=CELL)
+    (remedy,) = (each for each in result.remedies if each.actions == ("charger",))
+    assert remedy.current == 0.2
+    assert ("must have no precharge" in remedy.text) != wakes
+
+
 def test_a_connected_charger_whose_voltage_is_too_low():
     flat = {"capacity": "100 mAh", "voltage": 2.5}
     result = run(1, cell=flat, charger=[{"voltage": 0.8, "current": 0.1}])

@@ -44,6 +44,8 @@ class Plan(NamedTuple):
     standing_load: float | None = None
     #: The one load to remove, by its path. By default all are.
     only: str | None = None
+    #: The charger IC to connect. By default the charger has no precharge.
+    part: str | None = None
 
 
 def _attachments(scenario: Scenario) -> Iterator[tuple[str, Attachment]]:
@@ -92,7 +94,8 @@ def changed(scenario: Scenario, plan: Plan, seconds: float) -> Scenario:
         tables.setdefault(name.partition(".")[0], []).append(_timed(table, ons, offs))
 
     if plan.voltage is not None and plan.current is not None:
-        tables["charger"].append(Charger(on=now, voltage=plan.voltage, current=plan.current))
+        charger = Charger(on=now, part=plan.part, voltage=plan.voltage, current=plan.current)
+        tables["charger"].append(charger)
     if drawn := plan.current if "load" in plan.actions else plan.standing_load:
         tables["load"].append(Load(on=now, current=drawn))
     if "bridge" in plan.actions:

@@ -24,6 +24,8 @@ _CURRENTS = [float(f"{digits}e{power}") for power in range(-10, 0) for digits in
 _VOLTS_STEP = 0.005
 #: Tried when a charger at the cell's full voltage fails.
 _USB_VOLTS = 5.0
+#: The commonest charger IC, and the least voltage that leaves room above its precharge.
+_CHARGER_IC, _LEAST_IC_VOLTS = "TP4056", 3.5
 #: A charger's current, gentle and then strong: the share of the capacity an hour, and the most.
 _RATES = ((0.2, 0.5), (1.0, 1.0))
 #: Doing more is worth offering only if doing less takes longer than this, and twice as long.
@@ -140,6 +142,8 @@ def _refined(pack: Attempts, success: Success, found: list[Success]) -> Remedy:
         success = least or success
         if (success.plan.voltage or 0.0) > (full := full_voltage(pack.scenario)):
             more.append(words.over_full(full))
+        elif full >= _LEAST_IC_VOLTS:
+            more += _with_precharge(pack, plan._replace(voltage=full, part=_CHARGER_IC), success)
     elif "bridge" in plan.actions:
         more.append(words.UNPROTECTED)
 
@@ -156,6 +160,14 @@ def _refined(pack: Attempts, success: Success, found: list[Success]) -> Remedy:
     plan = success.plan
     text = " ".join([words.remedy(plan, success.after, pack.scenario), *more])
     return Remedy(plan.actions or ("wait",), success.after, *plan[1:3], standing, text)
+
+
+def _with_precharge(pack: Attempts, plan: Plan, plain: Success) -> list[str]:
+    """Most boards have a charger IC, which gives a tripped pack only its precharge current."""
+    if not (tried := pack.attempt(plan, pack.patience)):
+        return [words.precharge_fails(_CHARGER_IC)]
+    slower = tried.after > max(2 * plain.after, _PROMPT)
+    return [words.precharge_takes(_CHARGER_IC, tried.after)] * slower
 
 
 def _culprit(pack: Attempts, plan: Plan, within: float) -> list[str]:

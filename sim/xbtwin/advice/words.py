@@ -47,6 +47,17 @@ def sooner(voltage: float, after: float) -> str:
     return f"With {volts(voltage)}, it comes back {_after(after)}."
 
 
+def precharge_fails(part: str) -> str:
+    return (
+        f"That charger must have no precharge: a {part} set to the same current starts with less, "
+        "and did not bring the pack back."
+    )
+
+
+def precharge_takes(part: str, after: float) -> str:
+    return f"With a {part}, which starts with a lower current, it comes back {_after(after)}."
+
+
 def over_full(full: float) -> str:
     return (
         f"{WARNING} that is above the cell's full voltage of {volts(full)}. Unplug that charger "
