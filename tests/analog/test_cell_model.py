@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from packs import at, pack, run
-from xbtwin import InputError, load_scenario, simulate
+from xbtwin import InputError, Scenario, load_scenario, simulate
 from xbtwin.tolerance import margin, sweep
 
 #: At 25 °C the series resistance is 0.2 − 0.1·soc, and at 5 °C it is twice that.
@@ -165,3 +165,10 @@ def test_margin_and_sweep_find_the_cold_that_trips():
     assert math.isclose(found.typical, expected, abs_tol=0.1)
     frozen = sweep(scenario.with_field("ambient", -10), samples=4, jobs=1).to_dict()
     assert "overdischarge" in str(frozen) and "outside the fitted range" in str(frozen)
+
+
+def test_a_step_of_the_resistance_makes_no_peak_of_current():
+    cell = {"model": "NCR18650PF", "capacity": "100 mAh", "resistance": 0.1, "soc": 0.9}
+    data = {"part": "XB3306D", "duration": "20 min", "cell": cell, "load": [{"current": 0.2}]}
+    result = simulate(Scenario.from_dict(data))
+    assert result.extremes["current"].max == pytest.approx(0.2, rel=1e-3)

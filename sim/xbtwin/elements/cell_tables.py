@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..fields import Points
 from ..limits import MAX_RC_BRANCHES
 from ..solver.circuit import GROUND, SOC, TICK, Circuit
+from ..solver.connections import disturb
 from ..solver.jit import FLOAT, Memo, array_at, compiled
 from ..solver.netlist import Netlist
 from ..solver.window import confine, reached, to_ticks
@@ -114,7 +115,10 @@ def linearise(c: Circuit, cell: Tables) -> None:
     width = cell.rc_count + 1
     colder = (cell.step * cell.temperature_count + table) * width
     warmer = colder + width if share > 0 else colder
-    c.network.resistance = ohms[colder] + share * (ohms[warmer] - ohms[colder])
+    resistance = ohms[colder] + share * (ohms[warmer] - ohms[colder])
+    if resistance != c.network.resistance:
+        c.network.resistance = resistance
+        disturb(c)
     for index in range(cell.rc_count):
         cold, warm = ohms[colder + 1 + index], ohms[warmer + 1 + index]
         conductance = 1 / max(cold + share * (warm - cold), _LEAST_RESISTANCE)
