@@ -6,9 +6,10 @@ import pytest
 
 from packs import codes, pack, run, states
 from xbtwin import InputError, simulate
-from xbtwin.advice import remedies
+from xbtwin.advice import remedies, reruns
+from xbtwin.examples import examples
 from xbtwin.reports.page import write_report
-from xbtwin.reports.summary import NO_RERUNS, assumptions, verdict
+from xbtwin.reports.summary import NO_RERUNS, assumptions, makers, verdict
 from xbtwin.tolerance import sweep
 
 #: 1 V for 3600 C, so that times follow from simple algebra.
@@ -159,3 +160,10 @@ def test_a_slow_run_or_engine_is_not_repeated_and_says_so():
     slow_engine = simulate(pack(1e-3, {"current": 1}), engine="amaranth")
     for result in (hiccup, slow_engine):
         assert result.depends_on is None and assumptions(result)[-1] == NO_RERUNS
+
+
+def test_a_slow_run_is_not_repeated_for_each_maker(monkeypatch):
+    monkeypatch.setattr(reruns, "_MOST_STEPS_BY_MAKER", 0)
+    result = simulate(examples()["module_motor"])
+    assert result.makers == {} and "maker" not in verdict(result)
+    assert "--part for the DW01A-G, DW01A-PUOLOP" in makers(result)[0]

@@ -16,6 +16,8 @@ from .moment import Moment
 
 #: A run with more solver steps or events than this is too slow to repeat fifteen times.
 _MOST_STEPS, _MOST_EVENTS = 50_000, 1000
+#: And one with more steps than this, which take a second or two, to repeat for each maker.
+_MOST_STEPS_BY_MAKER = 1_000_000
 _IF_LOCKED = "The chip may start locked when the cell is first connected."
 
 
@@ -41,9 +43,9 @@ def depends_on(end: Moment, result: Result) -> tuple[Dependence, ...] | None:
 
 
 def by_maker(end: Moment, result: Result) -> dict[str, ByMaker]:
-    """The run on each maker's part of that name."""
+    """The run on each maker's part of that name. Empty if the reruns would be slow."""
     found = {}
-    for name in result.scenario.part.makers:
+    for name in result.scenario.part.makers if end.steps <= _MOST_STEPS_BY_MAKER else ():
         try:
             rerun = end.restarted(result.scenario.with_part(name), (), 4 * end.steps + 10 * STEPS)
         except InputError:

@@ -75,9 +75,10 @@ def run(args: argparse.Namespace) -> int:
 def _print(args: argparse.Namespace, result: "Result") -> None:
     if args.json:
         print_json(result.to_dict())
-        from ..reports.summary import NO_RERUNS
+        from ..reports.summary import NO_RERUNS, untried_makers
 
-        for line in (*result.notes, *[NO_RERUNS] * (result.depends_on is None), *result.unmet):
+        left_out = [NO_RERUNS] * (result.depends_on is None) + untried_makers(result)
+        for line in (*result.notes, *left_out, *result.unmet):
             notice(f"{args.scenario}: {line}")
     else:
         from ..reports.terminal import render

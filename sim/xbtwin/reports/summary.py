@@ -59,7 +59,13 @@ def makers(result: Result) -> list[str]:
         if result.scenario.spec.expect:
             ending = "as expected" if each.passed else "not as expected"
         groups.setdefault(f"{each.outcome}; {ending}.", []).append(name)
-    return [f"{listed(names)}: {text}" for text, names in groups.items()]
+    return [f"{listed(names)}: {text}" for text, names in groups.items()] + untried_makers(result)
+
+
+def untried_makers(result: Result) -> list[str]:
+    names = [] if result.makers else list(result.scenario.part.makers)
+    text = f"This run is too slow to repeat for each maker. Give --part for the {listed(names)}."
+    return [text] * bool(names)
 
 
 def _answer(result: Result) -> str:
@@ -123,7 +129,9 @@ def _chip(result: Result) -> str:
     stop = result.loads.first_stop
     if "load_brownout" in codes and not (stop.by_lockout if stop else result.loads.unpowered):
         text += ", but a load browns out"
-    text += "; the charger does not finish" * any(code.startswith("charger_") for code in codes)
+    text += "; the charger does not fill the cell" * any(
+        code.startswith("charger_") for code in codes
+    )
     text += "; a rating is exceeded" * bool(codes & _RATINGS)
     text += "; the cell is outside its limits" * any(code.startswith("cell_") for code in codes)
     return text
