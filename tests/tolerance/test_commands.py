@@ -62,6 +62,7 @@ def test_json_csv_and_plot_agree_with_the_datasheet(cli):
     rows = list(csv.DictReader(Path("runs.csv").read_text().splitlines()))
     assert all((row["passed"] == "1") == (float(row["i_iov1"]) > 2.9) for row in rows)
     assert (rows[0]["kind"], rows[0]["i_iov1"]) == ("typical", "3.3")
+    assert all(bool(row["runtime"]) == (row["passed"] == "0") for row in rows)
     samples = [row for row in rows if row["kind"] == "sample"]
     assert (len(samples), len(rows)) == (200, 200 + part["corners"])
     assert part["fail_fraction"] == sum(float(row["i_iov1"]) < 2.9 for row in samples) / 200

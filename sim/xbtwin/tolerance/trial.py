@@ -73,7 +73,10 @@ def criterion(scenario: Scenario) -> str:
     """What a pass means, in sentences."""
     expect = scenario.spec.expect
     if expect is None:
-        return "A run passes if nothing trips, the logic never browns out and each load is powered."
+        return (
+            "A run passes if nothing trips, the logic never browns out and each load gets power "
+            "at some time."
+        )
     wanted = ", ".join(
         f"{key} = {json.dumps(value)}" for key, value in vars(expect).items() if value is not None
     )

@@ -176,6 +176,7 @@ def sweep(
     scenario = as_scenario(scenario)
     variants = _variants(scenario, parts)
     remedy = "fewer samples or parts" if samples or len(variants) > 1 else "fewer load pulses"
+    remedy += ", or pulses in place of the capture" * bool(scenario.profiles)
     with open_runner(jobs, scheduler, remedy) as runner:
         swept = {name: _sweep_part(runner, each, samples, seed) for name, each in variants.items()}
         verdicts = {name: each.verdict for name, each in swept.items()}

@@ -14,7 +14,7 @@ def write_csv(sweep: Sweep, path: str | os.PathLike[str]) -> None:
     names = [name for name in PARAMETERS if any(name in p.names for p in sweep.parts.values())]
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(["part", "verdict", "kind", "passed", "failure", *names])
+        writer.writerow(["part", "verdict", "kind", "passed", "failure", *names, "runtime"])
         for name, part in sweep.parts.items():
             # A spreadsheet would run a part file's name that starts like a formula.
             label = f"'{name}" if name.lstrip().startswith(tuple("=+-@")) else name
@@ -23,5 +23,5 @@ def write_csv(sweep: Sweep, path: str | os.PathLike[str]) -> None:
                     failure = outcome.failure
                     values = dict(zip(part.names, chip.tolist(), strict=True))
                     what = "typical" if (kind, index) == ("corner", 0) else kind
-                    cells = [values.get(each, "") for each in names]
+                    cells = [values.get(each, "") for each in names] + [outcome.runtime]
                     writer.writerow([label, part.verdict, what, int(not failure), failure, *cells])
