@@ -139,6 +139,7 @@ def note_fields(protector: Protector) -> dict[str, str]:
         "OUTPUTS": markdown_table(["Output", "While high"], outputs),
         "STATES": ", ".join(f"{code} {name}" for code, name in STATES.items()),
         "V_MIN": format_si(values["v_min"], "V"),
+        "V_LOW": format_si(values.get("v_low", 0), "V"),
         "V_0CHA": format_si(values.get("v_0cha", 0), "V"),
     }
     if plan.adc:

@@ -62,11 +62,10 @@ def run(args: argparse.Namespace) -> int:
     print_table(*delay_table(protector))
     if plan.adc:
         print(f"\nThe response includes the sampling at {format_si(plan.adc.rate, 'Hz', 9)}.")
-        print(
-            f"Both FETs turn off after {format_si(watchdog_time(plan), 's')} with no sample. Wrote:"
-        )
+        print(f"Both FETs turn off after {format_si(watchdog_time(plan), 's')} with no sample.")
     else:
-        print("\nThe response includes the input synchronisers. Wrote:")
+        print("\nThe response includes the input synchronisers.")
+    print("\nWrote:")
     for path in files:
         print(f"  {path}")
     if f"{args.name}.sdc" not in texts:
