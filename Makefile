@@ -36,6 +36,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/cell_speed.py
 	$(BIN)/python benchmarks/shorts.py
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/life.py
 
 size: .venv/installed-dev
 	$(BIN)/python benchmarks/size.py
@@ -52,12 +53,12 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	@echo "==> Installing xbtwin and its libraries. This takes about a minute."
-	$(INSTALL) .
+	$(INSTALL) . --quiet
 	@touch $@
 
 .venv/installed-cocotb: pyproject.toml | $(BIN)/python
 	@echo "==> Installing xbtwin with cocotb."
-	$(INSTALL) '.[cocotb]'
+	$(INSTALL) '.[cocotb]' --quiet
 	@touch $@ .venv/installed
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python

@@ -11,10 +11,10 @@ from . import EXTERNAL, Family, around, assume, at_least, at_most, typical
 _ASSUMED = {
     **EXTERNAL,
     "r_vmd": assume(300e3, "as the BQ2970 and AP9101C", 100e3, 550e3),
-    "r_vms": assume(22e3, "releases with a load of 500 kΩ, as Fortune says", 15e3, 35e3),
+    "r_vms": assume(22e3, "one datasheet says that it releases with a load of 500 kΩ", 15e3, 35e3),
     "v_cha": assume(-0.7, "as the other makers' DW01", -1.2, -0.2),
     "self_recovery": assume(True, "as most makers' DW01A"),
-    "short_masked": assume(False, "no maker says so, and a diode's drop is under v_short"),
+    "short_masked": assume(False, "no datasheet says that a short is ignored during overcharge"),
 }
 DW01 = Family("DW01", "DW01 and FS312F from four makers, with external FETs", _ASSUMED, True)
 
@@ -137,7 +137,7 @@ def _across_makers(name: str) -> Row:
 _UNKNOWN_MAKER = {
     **{name: _across_makers(name) for name in _HM if name not in FLAGS},
     "v_0cha": _HM["v_0cha"],
-    "self_recovery": assume(True, "as all four makers say, though Pingjing says both"),
+    "self_recovery": assume(True, "three makers say so, and the fourth's datasheet is unclear"),
     "zero_volt_barred": assume(False, "only Fortune's DW01A-G inhibits it"),
     "v_0inh": assume(1.5, "as the DW01A-G, if charging is inhibited"),
     "charge_overcurrent": assume(False, "only Pingjing's DW01 has it"),

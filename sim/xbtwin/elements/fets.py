@@ -1,5 +1,6 @@
 """The `[switch]` table: the FETs on the board, for a protector that has none inside."""
 
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import model_validator
@@ -74,6 +75,15 @@ class Fets(Element):
     def label(self) -> str:
         """Such as "one FS8205A"."""
         return f"one {self.name}" if self.parallel == 1 else f"{self.parallel} × {self.name}"
+
+    def doubts(self) -> Iterator[str]:
+        """Each sentence follows the element's path."""
+        if self.fet == "8205A":
+            others = [name for name in FET_TYPES if self.fet in name and name != self.fet]
+            yield (
+                '.fet: "8205A" is one datasheet, and several makers sell that name. If you do not '
+                f"know yours, try {', '.join(others)} too: some have more resistance."
+            )
 
     def rows(self) -> dict[str, Row]:
         """The parameters that the switch brings, with their tolerances."""

@@ -36,7 +36,7 @@ def render(result: Result, width: int = 100) -> str:
 
     duration = format_si(result.scenario.spec.duration, "s")
     current, vdd = result.extremes["current"], result.extremes["vdd"]
-    amps = [format_si(round(limit, 4), "A", 3) for limit in (current.min, current.max)]
+    amps = [format_si(round(limit, 6), "A", 3) for limit in (current.min, current.max)]
     lines += ["", *wrap(f"After {duration}: {summary.final_state(result)}.")]
     lines += wrap(
         f"Range: current {amps[0]} to {amps[1]}, VDD {volts(vdd.min)} to {volts(vdd.max)}, "

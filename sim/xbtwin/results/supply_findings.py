@@ -79,7 +79,7 @@ def _stalled(
             phase.time,
             f"{path} stays in {mode}, and the cell gets no charge. The charger gives only "
             f"{amps(offered)}, and the load takes all of it, with the pack at "
-            f"{volts(final.vdd - final.vm)}. Keep the load off until the cell has recovered, or "
+            f"{volts(final.vdd - final.vm)}. Keep the load off until the precharge has ended, or "
             "feed it from the charger's input.",
         )
 

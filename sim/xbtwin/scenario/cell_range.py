@@ -12,6 +12,7 @@ from .spec import Spec
 
 #: A run may pass the fitted range by this much without a note: °C, state of charge, and a factor.
 _TEMPERATURE_SLACK, _SOC_SLACK, _CURRENT_SLACK = 3.0, 0.02, 1.5
+_NEAR_EMPTY = " A real cell's resistance rises steeply as it empties, so it may stop sooner."
 
 
 def scaling(cell: Cell) -> str:
@@ -55,7 +56,7 @@ def range_notes(spec: Spec, least_soc: float, most_soc: float, peak: float) -> I
     lows, highs = np.transpose([table.measured for table in tables])
     low, high = np.interp(met, known, lows).max(), np.interp(met, known, highs).min()
     for reached, beyond, real in (
-        (least_soc, low - least_soc, " A real cell's resistance rises steeply as it empties."),
+        (least_soc, low - least_soc, _NEAR_EMPTY),
         (most_soc, most_soc - high, ""),
     ):
         if beyond > _SOC_SLACK:

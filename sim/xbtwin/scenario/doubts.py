@@ -6,6 +6,7 @@ from typing import Any
 from ..elements.base import Attachment
 from ..elements.charger import Charger
 from ..elements.converter import Converter
+from ..elements.fets import Fets
 from .cell_range import model_doubts
 from .spec import Spec
 
@@ -54,7 +55,7 @@ def doubts(spec: Spec, data: Mapping[str, Any]) -> Iterator[str]:
                 "sets how long the starting current lasts, and so may decide a trip."
             )
     for path, element in spec.elements():
-        if isinstance(element, Converter):
+        if isinstance(element, Converter | Fets):
             yield from (f"{path}{doubt}" for doubt in element.doubts())
         elif isinstance(element, Charger):
             yield from (f"{path}{doubt}" for doubt in element.doubts(bool(loaded)))

@@ -101,10 +101,13 @@ class Control:
         element = min(periods, key=periods.__getitem__)
         problem = (
             f"{name}: {element}: it repeats every {format_si(periods[element], 's', 3)}, and the "
-            f"solver cannot jump over that here. The rest of the run needs about {steps:.0e} steps"
+            f"solver can jump over few of the repeats here. The rest of the run needs about "
+            f"{steps:.0e} steps"
         )
         fix = "Shorten the duration, or give the loads periods that are multiples of each other."
+        if self._filter is not None:
+            fix = "Export the capture at a lower sample rate, or describe the load as pulses."
         if steps >= limits.MAX_STEPS:
             raise InputError(f"{problem}, and the limit is {limits.MAX_STEPS:.0e}. {fix}")
         self._warned = True
-        logging.getLogger("xbtwin").warning("%s, which will take minutes. %s", problem, fix)
+        logging.getLogger("xbtwin").warning("%s, which may take minutes. %s", problem, fix)
