@@ -40,3 +40,22 @@ def test_no_spike_is_lost_and_no_event_moves(tmp_path, engine, eager, seed, spik
         drawn = getattr(ours.trace, name)
         assert (drawn.min(), drawn.max()) == pytest.approx(ours.extremes[name][:2], abs=size)
     assert ours.trips or filtered.steps < stepped.steps / 2
+
+
+@pytest.mark.parametrize("capacitance", [0, 1e-5])
+def test_a_capture_is_not_played_on_a_dead_pack_and_resumes_after_it(tmp_path, engine, capacitance):
+    current = np.random.default_rng(0).uniform(1e-3, 3e-3, 10_001)
+    rows = np.column_stack((np.arange(10_001) * 1e-4, current))
+    np.savetxt(tmp_path / "a.csv", rows, "%.6f", ",", header="time (s),current (A)", comments="")
+    data = {
+        "part": "XB6096I2",
+        "duration": 1001,
+        "cell": {"voltage": [[0, 2.5], [999, 2.5], [999.001, 3.6]], "resistance": 0.1},
+        "load": [{"profile": "a.csv", "repeat": True, "capacitance": capacitance}],
+    }
+    run = Run(Scenario.from_dict(data, tmp_path), jump=False)
+    result = run.finish(engine)
+    assert result.trips == ("overdischarge",) and result.final.state == "normal"
+    last_second = result.trace.current[result.trace.time > 1000]
+    assert last_second.mean() == pytest.approx(2e-3, rel=0.05)
+    assert run.steps < 50_000  # the 1000 plays have ten million samples

@@ -23,6 +23,8 @@ from .ramp import Line
 #: A fading capture is held at its mean, for a change of this share or for `_SHORTEST_HOLD` ticks.
 _HOLD_CHANGE = 0.02
 _SHORTEST_HOLD = 100_000
+#: Under this voltage the board is dead, and the capture is not played.
+_DEAD_VOLTS = 0.02
 #: The constant part of a captured power takes values this share apart, so that modes are reused.
 _POWER_GRID = 0.05
 
@@ -103,12 +105,16 @@ class Replay:
     held_current: Memo
     held_from: Tick
     held_until: Tick
+    dead: bool
+    next_test: Tick
 
 
 def linearise(c: Circuit, load: Replay) -> None:
     """The load is linear between samples. Every sample ends a step."""
     gate, samples = load.gate, load.samples
     if not drawing(c, gate) or reached(c, min(gate.origin, NEVER - load.length) + load.length):
+        return
+    if _is_dead(c, load):
         return
     if load.held_from < gate.origin or c.tick >= load.held_until:
         times, levels = array_at(samples.x, FLOAT), array_at(samples.y, FLOAT)
@@ -133,6 +139,20 @@ def linearise(c: Circuit, load: Replay) -> None:
         _hold(c, load, level, rate, until - c.tick)
     recurs(c, load.span, gate.origin, load.held_until)
     draw_current(c, gate, load.held_current)
+
+
+@compiled
+def _is_dead(c: Circuit, load: Replay) -> bool:
+    """Whether the voltage stays near zero without the load, so that its samples change nothing.
+
+    If the load itself holds the voltage down, the test fails at once. It is made once in a play.
+    """
+    gate = load.gate
+    if not load.dead and c.tick >= load.next_test and c.start.signals[gate.signal] < _DEAD_VOLTS:
+        load.dead, load.next_test = True, c.tick - (c.tick - gate.origin) % load.span + load.span
+    if load.dead:
+        load.dead = not above(c, gate.signal, _DEAD_VOLTS)
+    return load.dead
 
 
 @compiled
