@@ -27,5 +27,11 @@ class Moment(Protocol):
     def continued(self, scenario: Scenario, stop_at: Collection[str], most_steps: int) -> "Moment":
         """Go on with `scenario`, which has the same past, until it ends or enters a state."""
 
-    def restarted(self, scenario: Scenario, stop_at: Collection[str], most_steps: int) -> "Moment":
+    def restarted(
+        self,
+        scenario: Scenario,
+        stop_at: Collection[str],
+        most_steps: int,
+        most_events: int | None = None,
+    ) -> "Moment":
         """The same from time 0, for any scenario."""

@@ -27,12 +27,13 @@ def depends_on(end: Moment, result: Result) -> tuple[Dependence, ...] | None:
         return None
     scenario, verdict, found = result.scenario, _verdict(result), []
     protector = scenario.spec.protector
+    budget = 4 * end.steps + STEPS, 4 * len(result.events) + _MOST_EVENTS // 2
     for name, value in _ends(scenario):
         try:
             values = scenario.part.values(protector.corner, {**protector.override, name: value})
         except InputError:  # it is at odds with an override
             continue
-        rerun = end.restarted(replace(scenario, values=values), (), 4 * end.steps + STEPS)
+        rerun = end.restarted(replace(scenario, values=values), (), *budget)
         if rerun.cut_short:
             if name != "v_min":  # which chatters in a 0 V charge once it is above v_0cha
                 found.append(Dependence(name, value, "switches too often to be finished"))

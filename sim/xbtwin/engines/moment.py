@@ -57,8 +57,16 @@ class Moment:
         run = self._finished().continued(scenario, stop_at=stop_at, most_steps=most_steps)
         return _stopped(run, stop_at)
 
-    def restarted(self, scenario: Scenario, stop_at: Collection[str], most_steps: int) -> "Moment":
-        run = self._kind(scenario, trace_rows=0, stop_at=stop_at, most_steps=most_steps)
+    def restarted(
+        self,
+        scenario: Scenario,
+        stop_at: Collection[str],
+        most_steps: int,
+        most_events: int | None = None,
+    ) -> "Moment":
+        run = self._kind(
+            scenario, trace_rows=0, stop_at=stop_at, most_steps=most_steps, most_events=most_events
+        )
         return _stopped(run, stop_at)
 
 
