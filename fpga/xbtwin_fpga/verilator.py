@@ -110,7 +110,7 @@ def build_library(verilog: Sequence[str], top: str, harness: Path, folder: Path)
         units = [path.name for path in sorted(work.glob("Vmodel*.cpp"))]
         compile_units(
             [*units, "harness.cpp", "verilated.cpp", "verilated_threads.cpp"],
-            ["-O2", "-shared", "-fPIC", "-fvisibility=hidden", "-DVL_TIME_CONTEXT", "-o", LIBRARY],
+            ["-O3", "-shared", "-fPIC", "-fvisibility=hidden", "-DVL_TIME_CONTEXT", "-o", LIBRARY],
             work,
         )
         shutil.move(work / LIBRARY, folder / LIBRARY)

@@ -7,6 +7,9 @@
 
 #define EXPORT extern "C" __attribute__((visibility("default")))
 
+// The body of Vmodel::eval. The rest of it serves threads and timing, and takes a third of the time.
+void Vmodel___024root___eval(Vmodel___024root*);
+
 namespace {
 
 struct Core {
@@ -46,10 +49,10 @@ EXPORT int64_t xb_clock(Core* core, int64_t inputs, int64_t edges, int64_t until
     int64_t given = 0;
     do {
         model.clk = 0;
-        model.eval();
+        Vmodel___024root___eval(model.rootp);
         model.clk = 1;
         model.load = 0;
-        model.eval();
+        Vmodel___024root___eval(model.rootp);
     } while (++given < edges && model.levels == before && !(until_idle && model.idle));
     return given << 32 | model.outputs;  // REPLY_SHIFT
 }
