@@ -10,6 +10,7 @@ import pytest
 
 from packs import codes, pack, run
 from xbtwin import Scenario, simulate
+from xbtwin.examples import examples
 from xbtwin.reports.summary import verdict
 
 #: Set it higher for a longer search.
@@ -188,6 +189,13 @@ def test_a_charger_remedy_says_if_a_precharge_is_too_little(standing, wakes):
     (remedy,) = (each for each in result.remedies if each.actions == ("charger",))
     assert remedy.current == 0.2
     assert ("must have no precharge" in remedy.text) != wakes
+
+
+def test_a_precharge_that_wakes_the_pack_but_cannot_hold_it_is_not_called_a_failure():
+    """Its 26 mA is far over the capture's mean of 1.1 mA, and far under its peak of 120 mA."""
+    recovery = simulate(examples()["battery_life"]).recovery
+    assert "must have no precharge" not in recovery
+    assert "With a TP4056" in recovery and "but then goes to overdischarge" in recovery
 
 
 def test_a_connected_charger_whose_voltage_is_too_low():

@@ -164,10 +164,13 @@ def _refined(pack: Attempts, success: Success, found: list[Success]) -> Remedy:
 
 def _with_precharge(pack: Attempts, plan: Plan, plain: Success) -> list[str]:
     """Most boards have a charger IC, which gives a tripped pack only its precharge current."""
-    if not (tried := pack.attempt(plan, pack.patience)):
-        return [words.precharge_fails(_CHARGER_IC)]
-    slower = tried.after > max(2 * plain.after, _PROMPT)
-    return [words.precharge_takes(_CHARGER_IC, tried.after)] * slower
+    back = pack.until_normal(plan, pack.patience)
+    if back.state != "normal":
+        return [words.PRECHARGE_UNKNOWN if back.cut_short else words.precharge_fails(_CHARGER_IC)]
+    after = back.time - pack.now
+    if (later := pack.until_off(plan, back, pack.hold)).state != "normal":
+        return [words.precharge_takes(_CHARGER_IC, after, later.state)]
+    return [words.precharge_takes(_CHARGER_IC, after)] * (after > max(2 * plain.after, _PROMPT))
 
 
 def _culprit(pack: Attempts, plan: Plan, within: float) -> list[str]:

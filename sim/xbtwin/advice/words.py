@@ -15,6 +15,7 @@ from .changes import BRIDGE_SECONDS, ROOM_TEMPERATURE, Plan, removable
 WARNING = "Warning:"
 TOO_FULL = "The cell is over the overcharge limit, so the chip will also block charging."
 UNPROTECTED = "Nothing protects the cell while it is bridged."
+PRECHARGE_UNKNOWN = "A charger IC starts with a lower current, so it takes longer and may fail."
 NO_SEARCH = (
     "Without the native engine, the lowest voltage and the largest load are not searched for."
 )
@@ -54,8 +55,10 @@ def precharge_fails(part: str) -> str:
     )
 
 
-def precharge_takes(part: str, after: float) -> str:
-    return f"With a {part}, which starts with a lower current, it comes back {_after(after)}."
+def precharge_takes(part: str, after: float, again: str = "") -> str:
+    """`again` is the state that the pack goes to soon after, if it does not stay."""
+    then = f", but then goes to {again}" * bool(again)
+    return f"With a {part}, which starts with a lower current, it comes back {_after(after)}{then}."
 
 
 def over_full(full: float) -> str:
