@@ -18,6 +18,8 @@ from .views import View
 
 Points = tuple[Floats, Floats]
 
+#: A current limit under this many amps only says that the FETs have no gate drive.
+_LEAST_LIMIT = 1e-3
 #: A lane has no room to label more.
 _MOST_LOCKOUTS = 2
 
@@ -138,7 +140,7 @@ def lanes(result: Result, trace: Trace, view: View) -> list[Lane]:
         """Labelled with its last value, or with its highest if the chip ends with no supply."""
         points = thin(trace.time, amps, view.since, view.until)
         value = _rounded(points[1][-1] if supplied else points[1].max())
-        return [limit(name, "A", value=value)._replace(points=points)] * (value != 0)
+        return [limit(name, "A", value=value)._replace(points=points)] * (abs(value) > _LEAST_LIMIT)
 
     supplied = vdd.curves[0].points[1][-1] >= values["v_min"]
     current = Lane("A", 1e-3, [curve("Current", "#00796b", trace.current)], [], from_zero=True)
