@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --editable
 
-.PHONY: demo ip conform test lint docs bench size adc mutate
+.PHONY: demo ip conform test test-slow lint docs bench size adc mutate
 
 demo: .venv/installed
 	@echo "==> Simulating a pack. The first run compiles the model, which takes about a minute."
@@ -17,7 +17,10 @@ conform: .venv/installed-cocotb
 	$(BIN)/xbtwin conform build/conform/xb_protector.v --top xb_protector --part XB3306D --latency 2
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -55,6 +55,7 @@ def test_the_exported_core_passes_every_test(simulator, tmp_path):
 
 
 @pytest.mark.rule("C5")
+@pytest.mark.slow
 def test_another_family_needs_only_its_own_comparators(cli, tmp_path):
     need_tool("iverilog")
     source = exported("AP9101C-AY", "200kHz", tmp_path)

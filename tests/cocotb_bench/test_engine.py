@@ -33,6 +33,7 @@ def timeline(result):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_examples_give_the_same_events_as_the_default_engine(engine, path):
     scenario = load_scenario(path)
     expected = timeline(simulate(scenario))

@@ -24,6 +24,7 @@ pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
 @pages
+@pytest.mark.slow
 def test_the_snippets_run_and_print_what_is_shown(page, tmp_path):
     if page.stem in ("testbench", "ip-core"):
         need_verilator()

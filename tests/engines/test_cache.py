@@ -125,6 +125,7 @@ def test_without_the_tools_the_amaranth_engine_runs_with_a_notice(tmp_path, lack
     assert forced.returncode == 2 and lack in forced.stderr
 
 
+@pytest.mark.slow
 def test_verilog_is_made_without_a_home_folder_or_the_users_yosys(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     for name in ("HOME", "XDG_CACHE_HOME"):

@@ -89,11 +89,13 @@ def test_a_broken_export_fails_the_right_proof(tmp_path, edit, names):
         ((r"assign idle = elapsed \|.*;", "assign idle = 1;"), {"idle_sound"}),
     ],
 )
+@pytest.mark.slow
 def test_a_broken_core_fails_the_right_proof(tmp_path, edit, names):
     outcome = prove(broken(core_target(), edit), tmp_path)
     assert names <= with_verdict(outcome, "failed") and not with_verdict(outcome, "proved")
 
 
+@pytest.mark.slow
 def test_a_cover_that_cannot_be_reached_is_reported(tmp_path):
     outcome = prove(broken(core_target(), (r"\(pack_awake\)", "(1'b0)")), tmp_path, "cover")
     assert "power_down_to_woken" in with_verdict(outcome, "not reached")

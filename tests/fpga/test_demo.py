@@ -98,6 +98,7 @@ def bench(library):
 
 
 @pytest.mark.parametrize("part", PARTS)
+@pytest.mark.slow
 def test_the_tour_trips_and_releases_every_protection_within_30_s(half_minute, part):
     tour = [
         *(NORMAL, OVERCURRENT, NORMAL, SHORTED, NORMAL),
@@ -136,6 +137,7 @@ def test_a_button_trips_after_the_specified_delay_and_letting_go_releases(
         assert statuses(events) == [NORMAL] * (name not in exempt), name
 
 
+@pytest.mark.slow
 def test_the_tour_waits_and_then_rescues_a_cell_that_the_buttons_drained(bench):
     for name, events in bench.hold(LOAD, 8).items():
         assert statuses(events) == [FLAT, ASLEEP], name

@@ -80,6 +80,7 @@ def on_board(rig, scenario=SCENARIO, **options):
 
 
 @pytest.mark.parametrize("example", sorted(path.stem for path in EXAMPLES.glob("*.toml")))
+@pytest.mark.slow
 def test_every_example_gives_the_events_of_native(rig, example):
     scenario = EXAMPLES / f"{example}.toml"
     assert on_board(rig, scenario) == events(scenario, "native")

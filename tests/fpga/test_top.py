@@ -170,6 +170,7 @@ def test_the_buttons_work_the_demo_and_each_event_is_a_line(board):
     ]
 
 
+@pytest.mark.slow
 def test_every_pin_of_the_front_end_has_its_effect(board):
     board.lines()
     overdischarged = {"vdd_below_dl": 1, "vdd_above_dr": 0}

@@ -60,6 +60,7 @@ def test_every_run_ends_and_obeys_the_laws(for_random_scenarios, native):
     assert for_random_scenarios(check, 600, longest=100) == set(STATES)
 
 
+@pytest.mark.slow
 def test_a_tighter_tolerance_does_not_move_the_events(for_random_scenarios, native):
     def check(scenario):
         result = simulate(scenario, engine=native)

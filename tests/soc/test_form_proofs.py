@@ -25,6 +25,7 @@ from xbtwin_rtl.formal.forms import form_target, prove_form
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_broken_form_fails_the_right_proofs(tmp_path, names, edits, broken):
     target = form_target(form(*names))
     verilog = target.verilog

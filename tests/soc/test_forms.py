@@ -116,6 +116,7 @@ def test_the_fusesoc_targets_run_with_every_option(tmp_path, target):
     assert done.returncode == 0 and (target == "lint" or "PASS" in done.stdout), done.stdout
 
 
+@pytest.mark.slow
 def test_the_ticked_form_passes_the_conformance_suite(tmp_path):
     """The tick comes from the divider in the instantiation template."""
     need_verilator()

@@ -113,6 +113,7 @@ def dask_cluster(tmp_path):
     cluster.close()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_although_a_worker_is_killed(
     replay, dask_cluster, tmp_path, monkeypatch
 ):
