@@ -97,6 +97,8 @@ class Link:
     def _greet(self, any_version: bool = False) -> None:
         # Start from a random number, so that a reply left from another session is not accepted.
         self._sequence = secrets.randbits(SEQUENCE_BITS)
+        while _echo_looks_like_a_reply((self._sequence + 1) % 2**SEQUENCE_BITS):
+            self._sequence += 1
         expected = gateware_version()
         if (version := self._ask(Command.HELLO, 0)) != expected and not any_version:
             raise ToolError(
@@ -153,6 +155,14 @@ class Link:
                         return reply
             waited += wait
         return None
+
+
+def _echo_looks_like_a_reply(sequence: int) -> bool:
+    """A greeting is one symbol longer than a reply. If that is zero, the rest has a valid CRC."""
+    return any(
+        Decoder(reply).feed(encode(request, sequence=sequence, command=Command.HELLO))
+        for request, reply in ((REQUEST, REPLY), (OLD_REQUEST, OLD_REPLY))
+    )
 
 
 def _why_not_opened(error: Exception) -> str:

@@ -259,7 +259,11 @@ def test_a_silent_port_is_an_error(silent_port):
         link.Link(silent_port, patience=0.2)
 
 
-def test_a_port_that_echoes_is_not_taken_for_a_board(rig):
+@pytest.mark.parametrize("request_layout", [link.REQUEST, link.OLD_REQUEST], ids=["new", "old"])
+def test_a_port_that_echoes_is_not_taken_for_a_board(rig, monkeypatch, request_layout):
+    """Even from a number whose greeting ends in a zero, and so begins with a valid reply."""
+    unlucky = next(n for n in range(1, 9999) if encode(request_layout, sequence=n)[-1] % 64 == 0)
+    monkeypatch.setattr(link.secrets, "randbits", lambda _: unlucky - 1)
     echo = bytearray()
     rig.to_board = lambda data: echo.extend(data) or b"\0"
     rig.to_host = lambda data: bytes(echo.pop(0) for _ in range(len(echo)))
