@@ -63,9 +63,10 @@ def makers(result: Result) -> list[str]:
 
 
 def untried_makers(result: Result) -> list[str]:
-    names = [] if result.makers else list(result.scenario.part.makers)
-    text = f"This run is too slow to repeat for each maker. Give --part for the {listed(names)}."
-    return [text] * bool(names)
+    if result.makers or not result.scenario.part.makers:
+        return []
+    names = listed(list(result.scenario.part.makers))
+    return [f"This run is too slow to repeat for each maker. Give --part for the {names}."]
 
 
 def _answer(result: Result) -> str:

@@ -17,7 +17,7 @@ class ByMaker:
 
 
 def listed(names: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def who_passes(passed: Mapping[str, bool], how: str = "") -> str:

@@ -87,11 +87,12 @@ def _phases_of(
 def last_limit(path: str, charger: Charger, phases: Sequence[Phase]) -> tuple[str, float] | None:
     """A charger's phase at the end and its current limit in it. None if it has none there."""
     own = [each.phase for each in phases if each.element == path] or ["constant_current"]
-    limits = _limits(charger)
+    limits = current_limits(charger)
     return (own[-1], limits[own[-1]]) if own[-1] in limits else None
 
 
-def _limits(charger: Charger) -> dict[str, float]:
+def current_limits(charger: Charger) -> dict[str, float]:
+    """For each phase in which the charger gives a steady current."""
     low = charger.precharge.current if charger.precharge else charger.current
     return {
         "short_circuit_mode": min(charger.chip.short_current, low),
@@ -109,7 +110,7 @@ def _charger_reason(charger: Charger, phase: str) -> str:
     assert charger.precharge
     chip, precharge = charger.chip, charger.precharge
     return {
-        "short_circuit_mode": f"gives {amps(_limits(charger)['short_circuit_mode'])} until "
+        "short_circuit_mode": f"gives {amps(current_limits(charger)['short_circuit_mode'])} until "
         f"its pin passes {volts(chip.short_below)}",
         "precharge": f"gives {amps(precharge.current)} until its pin passes "
         f"{volts(precharge.below)}",

@@ -11,7 +11,7 @@ from ..elements.converter_flow import SAGGED
 from ..elements.load import Drawing
 from ..scenario.scenario import Scenario
 from .events import Event, volts
-from .phases import UNPLUGGED, Phase, amps, phased
+from .phases import UNPLUGGED, Phase, amps, current_limits, phased
 from .records import Extreme, Final, Finding
 
 #: A pack that takes less than this share of the charger's current is not being charged.
@@ -61,8 +61,7 @@ def _timeout(path: str, charger: Charger, record: Any) -> Iterator[Finding]:
 def _stalled(
     path: str, charger: Charger, phase: Phase, last: Event, final: Final, charging: float
 ) -> Iterator[Finding]:
-    assert charger.precharge
-    names, offered = set(phase.cycle or (phase.phase,)), charger.precharge.current
+    names = set(phase.cycle or (phase.phase,))
     if not last.charge_on and names & {"done", "battery_detection"}:
         message = (
             f"{path} ends its charge while the protector's charge FET is off. It sees no battery, "
@@ -70,8 +69,7 @@ def _stalled(
         )
         yield Finding("charger_stalled", phase.time, message)
         return
-    if names == {"short_circuit_mode"}:
-        offered = min(offered, charger.chip.short_current)
+    offered = current_limits(charger)["precharge" if "precharge" in names else "short_circuit_mode"]
     if names <= _LOW_PHASES and charging < _NOTHING * offered:
         mode = "precharge" if "precharge" in names else "short-circuit mode"
         yield Finding(
