@@ -38,8 +38,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/board_peers.py
 	$(BIN)/python benchmarks/cell_speed.py
 	$(BIN)/python benchmarks/shorts.py
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/life.py
+	$(BIN)/python benchmarks/speed.py; missed=$$?; $(BIN)/python benchmarks/life.py && exit $$missed
 
 size: .venv/installed-dev
 	$(BIN)/python benchmarks/size.py
